@@ -1,0 +1,1 @@
+"""Colour, lens and floor calibration."""

@@ -1,0 +1,1 @@
+"""Where is there something new? Faces, motion and colour."""

@@ -1,0 +1,1 @@
+"""How well does this state fit the picture? One model a file."""

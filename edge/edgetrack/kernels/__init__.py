@@ -1,0 +1,1 @@
+"""Compiled building blocks: window sampling, integral images, random numbers, exact maths."""

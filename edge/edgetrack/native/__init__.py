@@ -1,0 +1,1 @@
+"""Turns annotated Python into machine code once, then runs it without numba."""

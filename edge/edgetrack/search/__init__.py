@@ -1,0 +1,1 @@
+"""Where to look next? One strategy a file, ignorant of pixels."""

@@ -1,0 +1,43 @@
+"""The tracker's settings: the `[tracker]` table of a settings file, and `Tracker`'s keywords."""
+
+from typing import Annotated, Literal, TypeAlias
+
+from msgspec import Meta
+
+from edgetrack.limits import MAX_PARTICLES, MAX_ROUNDS, MAX_TARGETS
+from edgetrack.schema import Section
+
+ProfileName: TypeAlias = Literal["box", "face", "motion", "colour", "hands", "body"]
+SearchName: TypeAlias = Literal[
+    "tabu", "plain", "scatter", "relink", "swarm", "swarm-only", "annealed", "evolution", "kernel"
+]
+AppearanceName: TypeAlias = Literal["learned", "sequence", "histogram", "face", "skin", "silhouette"]
+
+
+class TrackerSettings(Section):
+    """What to follow, and how."""
+
+    profile: Annotated[
+        ProfileName | None, Meta(description="What to follow. Unset: `box` when a box is given, else `face`.")
+    ] = None
+    seed: Annotated[
+        int, Meta(ge=0, le=2**32 - 1, description="The same frames, times and seed give the same tracks.")
+    ] = 1
+    search: Annotated[
+        SearchName | None, Meta(description="Where to look next. Unset: the profile's own.")
+    ] = None
+    appearance: Annotated[
+        AppearanceName | None, Meta(description="How a position is scored. Unset: the profile's own.")
+    ] = None
+    particles: Annotated[
+        Annotated[int, Meta(ge=3, le=MAX_PARTICLES)] | None,
+        Meta(description="Particles a target. Unset: the profile's own."),
+    ] = None
+    rounds: Annotated[
+        Annotated[int, Meta(ge=1, le=MAX_ROUNDS)] | None,
+        Meta(description="Rounds of search a frame. Unset: the search's own."),
+    ] = None
+    max_targets: Annotated[
+        Annotated[int, Meta(ge=1, le=MAX_TARGETS)] | None,
+        Meta(description="Targets at once; memory for them is taken at start-up. Unset: the profile's own."),
+    ] = None

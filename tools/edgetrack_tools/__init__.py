@@ -1,0 +1,1 @@
+"""The edgetrack command line."""
