@@ -1,0 +1,1 @@
+"""Colour profiles, lens and floor calibrations: their files, and the maths that the board needs."""
