@@ -15,6 +15,7 @@ from edgetrack.redact import redact
 COMMANDS: dict[str, str] = {
     # On the board
     # On the desktop
+    "calibrate": "teach a colour, or measure the lens or the floor",
 }
 
 EXIT_FAILURE = 1

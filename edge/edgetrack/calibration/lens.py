@@ -29,11 +29,16 @@ class Optics(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         (across, down), (x, y) = self.focal_length, self.centre
         return np.array([[across, 0.0, x], [0.0, down, y], [0.0, 0.0, 1.0]])
 
-    def ray(self, point: Point) -> Point:
-        """Where the ray through a pixel is, right and down, at one unit ahead of the camera."""
-        pixel, distortion, unchanged = np.array([[point]], np.float64), np.array(self.distortion), np.eye(3)
-        ray = cv2.undistortPointsIter(pixel, self.matrix(), distortion, unchanged, unchanged, _UNTIL_SETTLED)
-        right, down = ray.ravel().tolist()
+    def rays(self, pixels: npt.NDArray[np.float64]) -> npt.NDArray[np.float64]:
+        """Where the ray through each pixel is, right and down, at one unit ahead of the camera."""
+        distortion, unchanged = np.array(self.distortion), np.eye(3)
+        rays = cv2.undistortPointsIter(
+            pixels.reshape(-1, 1, 2), self.matrix(), distortion, unchanged, unchanged, _UNTIL_SETTLED
+        )
+        return np.asarray(rays, np.float64).reshape(pixels.shape)
+
+    def ray(self, pixel: Point) -> Point:
+        right, down = self.rays(np.array(pixel, np.float64)).tolist()
         return right, down
 
 
