@@ -1,10 +1,11 @@
 """Where the tools write: never over an input, and never found wanting after a long run."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import cv2
+import msgspec
 
 from edgetrack.errors import InputError
 from edgetrack.files import write_atomically
@@ -33,6 +34,17 @@ def check_destinations(outputs: Iterable[Path | None], inputs: Iterable[Path | N
         if output.suffix.lower() in PICTURE_FORMATS and any(_same(output.parent, path) for path in sources):
             raise InputError(f"{output} would be among the input's pictures; write it to another folder")
         taken.append(output)
+
+
+def named_files(settings: object) -> Iterator[Path]:
+    """The files that settings name at any depth, such as footage or a calibration. Any text may be one."""
+    if isinstance(settings, msgspec.Struct):
+        settings = msgspec.structs.astuple(settings)
+    if isinstance(settings, tuple):
+        for value in settings:
+            yield from named_files(value)
+    elif isinstance(settings, str) and os.access(settings.replace("\0", ""), os.F_OK):
+        yield Path(settings)
 
 
 def check_suffix(path: Path | None, allowed: Sequence[str]) -> None:

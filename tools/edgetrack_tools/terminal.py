@@ -4,9 +4,6 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
-
 
 @contextmanager
 def progress_bar(title: str, total: int | None, *, show: bool = True) -> Iterator[Callable[[], None]]:
@@ -14,6 +11,10 @@ def progress_bar(title: str, total: int | None, *, show: bool = True) -> Iterato
     if not (show and sys.stderr.isatty()):
         yield lambda: None
         return
+    # Late, so that `bench` can read its memory without Rich in it.
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
     console = Console(stderr=True)
     with Progress(

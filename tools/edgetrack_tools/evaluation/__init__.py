@@ -1,0 +1,1 @@
+"""Scoring trackers against labels: reading labels and clips, running trackers, and the measures."""
