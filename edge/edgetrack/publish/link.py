@@ -1,0 +1,202 @@
+"""A connection to a broker that mends itself, on a thread of its own."""
+
+import contextlib
+import os
+import select
+import socket
+import ssl
+import threading
+import time
+from typing import Any, cast
+
+from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.enums import MQTTProtocolVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.subscribeoptions import SubscribeOptions
+
+from edgetrack.faults import Backoff, Fault
+from edgetrack.publish.login import Login, explain_error, explain_refusal
+
+_V5, _V3 = MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311
+_LARGEST_PACKET = 256 * 1024  # bytes; an MQTT 5 broker keeps anything larger from us
+_SEND_BUFFER = 16 * 1024  # bytes; small, so that the kernel holds few stale positions
+_GOODBYE = 0.8  # seconds
+_STEADY = 5.0  # seconds that a connection must last to count as a recovery for the back-off
+
+
+class Link:
+    """Connects, and reconnects for ever. A subclass says what to subscribe to and what to send.
+
+    paho's own thread would have to be woken for every message, which costs more than sending it.
+    Here any thread that holds `lock` may write straight to `client`, whose socket never blocks.
+    """
+
+    def __init__(self, login: Login, name: str) -> None:
+        self.fault = Fault(f"broker {login.address}")
+        self.lock = threading.Lock()
+        self.client: Client | None = None  # set while the broker has accepted us
+        self.tried = threading.Event()  # set once the first attempt has succeeded or failed
+        self.closing = threading.Event()
+        self._login = login
+        self._client_id = f"{name}-{os.urandom(4).hex()}"  # a shared id would evict the other client
+        self._protocol = _V5
+        self._answer: ReasonCode | None = None
+        self._thread = threading.Thread(target=self._stay_connected, name="mqtt", daemon=True)
+
+    def prepare(self, client: Client) -> None:
+        """Called before connecting, to set a will."""
+
+    def topics(self) -> list[str]:
+        """What to subscribe to."""
+        return []
+
+    def greet(self) -> None:
+        """Called at each connection."""
+
+    def receive(self, message: MQTTMessage) -> None:
+        """Called with each message, on the link's thread."""
+
+    def flush(self, client: Client) -> bool:
+        """Send what waits, and say whether all has arrived. Called whenever the thread wakes."""
+        return True
+
+    def say_goodbye(self) -> None:
+        """Called before a deliberate disconnection."""
+
+    def disconnected(self) -> None:
+        """Called after each connection has ended."""
+
+    def start(self) -> None:
+        self._bell, self._bell_push = socket.socketpair()
+        self._bell_push.setblocking(False)
+        self._thread.start()
+
+    def wake(self) -> None:
+        """Have `flush` called soon."""
+        if self.client is not None:
+            with contextlib.suppress(OSError):  # the bell is already ringing, or the link is closed
+                self._bell_push.send(b"!")
+
+    def close(self) -> None:
+        self.closing.set()
+        self.wake()
+        self._thread.join(_GOODBYE + 0.1 if self.client else 0.1)
+
+    def _stay_connected(self) -> None:
+        backoff = Backoff()
+        with self._bell, self._bell_push:
+            while not self.closing.is_set():
+                began = time.monotonic()
+                problem = self._connect_and_serve()
+                if problem and not self.closing.is_set():
+                    self.fault.report(problem)
+                    self.tried.set()
+                    if self._answer == 0 and time.monotonic() - began > _STEADY:
+                        backoff.reset()
+                    self.closing.wait(backoff.next_wait())
+
+    def _connect_and_serve(self) -> str | None:
+        """One connection from start to end. Returns what ended it, or None to try again at once."""
+        client = self._login.new_client(self._client_id, self._protocol)
+        client.on_connect = self._on_connect
+        client.on_message = lambda _client, _userdata, message: self.receive(message)
+        self.prepare(client)
+        self._answer = None
+        try:
+            client.connect(*self._login.address, self._login.keepalive, properties=self._properties())
+            self._serve(client)
+        except OSError as error:
+            return explain_error(error)
+        except Exception as error:  # paho raises all sorts at a peer that does not speak MQTT
+            return f"its answer makes no sense ({type(error).__name__}); check the port"
+        finally:
+            with self.lock:
+                self.client = None
+                if connection := client.socket():
+                    connection.close()
+                self.disconnected()
+        return self._why_it_ended()
+
+    def _why_it_ended(self) -> str | None:
+        if self._answer == 0:
+            return "the connection was lost; check the broker and the network"
+        if self._answer is not None and str(self._answer) != "Unsupported protocol version":
+            return explain_refusal(self._answer)
+        # An old broker refuses MQTT 5 or just hangs up, so the versions take turns.
+        self._protocol = _V3 if self._protocol == _V5 else _V5
+        if self._protocol == _V3:
+            return None
+        return (
+            "it does not answer as a broker; check the port, and whether it needs mqtts:// or a certificate"
+        )
+
+    def _properties(self) -> Properties | None:
+        if self._protocol != _V5:
+            return None
+        properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+        properties.MaximumPacketSize = _LARGEST_PACKET
+        return properties
+
+    def _on_connect(self, client: Client, _userdata: Any, _flags: Any, reason: ReasonCode, _: Any) -> None:
+        self._answer = reason
+        if reason.is_failure:
+            return
+        for topic in self.topics():
+            if self._protocol == _V5:  # only MQTT 5 can tell that a fresh message was sent as retained
+                client.subscribe(topic, options=SubscribeOptions(qos=1, retainAsPublished=True))
+            else:
+                client.subscribe(topic, qos=1)
+        self.greet()
+        self.client = client
+        self.fault.clear()
+        self.tried.set()
+
+    def _serve(self, client: Client) -> None:
+        if (connection := cast(socket.socket | None, client.socket())) is None:
+            return
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
+        while not self.closing.is_set():
+            if not self._turn(client, timeout=1.0):
+                return
+        if self.client:
+            self._leave(client)
+
+    def _leave(self, client: Client) -> None:
+        """Deliver what waits, if the broker takes it in time. If not, it will publish the will."""
+        deadline = time.monotonic() + _GOODBYE
+        if self._drain(client, deadline):
+            self.say_goodbye()
+            if self._drain(client, deadline):
+                with self.lock:
+                    client.disconnect()
+
+    def _drain(self, client: Client, deadline: float) -> bool:
+        while time.monotonic() < deadline:
+            with self.lock:
+                if self.flush(client):
+                    return True
+            if not self._turn(client, timeout=0.02):
+                break
+        return False
+
+    def _turn(self, client: Client, timeout: float) -> bool:
+        """Wait for something to do, and do it. Returns whether the connection still stands."""
+        with self.lock:
+            if (connection := client.socket()) is None:
+                return False
+            poll = select.poll()
+            poll.register(self._bell, select.POLLIN)
+            poll.register(connection, select.POLLIN | (select.POLLOUT if client.want_write() else 0))
+            decrypted = isinstance(connection, ssl.SSLSocket) and connection.pending()
+        if self._bell.fileno() in dict(poll.poll(0 if decrypted else timeout * 1000)):
+            self._bell.recv(4096)
+        with self.lock:
+            client.loop_read()
+            client.loop_write()
+            client.loop_misc()
+            if self.client and client.socket():
+                self.flush(client)
+            return client.socket() is not None

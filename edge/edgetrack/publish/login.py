@@ -1,0 +1,105 @@
+"""How to reach a broker: its password and certificates, and words for what goes wrong."""
+
+import os
+import socket
+import ssl
+from pathlib import Path
+
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
+from paho.mqtt.reasoncodes import ReasonCode
+
+from edgetrack.errors import InputError, SettingsError
+from edgetrack.files import read_text
+from edgetrack.publish.settings import MqttSettings, parse_broker
+
+CREDENTIAL_NAME = "mqtt-password"
+_LONGEST_PASSWORD = 8192
+
+
+class Login:
+    """The `[mqtt]` settings with their files read. Raises SettingsError if one cannot be used."""
+
+    def __init__(self, settings: MqttSettings) -> None:
+        broker = parse_broker(settings.url or "")
+        self.address = broker.address
+        self.keepalive = settings.keepalive
+        self._username = settings.username or broker.username
+        self._password = _stored_password(settings) or broker.password
+        if self._password and not self._username:
+            raise SettingsError("there is an MQTT password but no user; set mqtt.username")
+        certificates = [_read_pem(settings, key) for key in ("ca_file", "cert_file", "key_file")]
+        self._tls = _tls_context(settings) if broker.tls else None
+        # Differs when a file has changed, though the settings that name it have not.
+        self.fingerprint = hash((settings, self._password, *certificates))
+
+    def new_client(self, client_id: str, protocol: MQTTProtocolVersion) -> Client:
+        client = Client(CallbackAPIVersion.VERSION2, client_id, protocol=protocol, reconnect_on_failure=False)
+        if self._username:
+            client.username_pw_set(self._username, self._password)
+        if self._tls:
+            client.tls_set_context(self._tls)
+        return client
+
+
+def explain_error(error: OSError) -> str:
+    """Why a connection could not be made, and the remedy."""
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return (
+            f"its certificate is not trusted ({error.verify_message}); "
+            "check mqtt.ca_file, the host's name and this board's clock"
+        )
+    if isinstance(error, ssl.SSLError):
+        return f"TLS failed ({error.reason}); check that this port speaks TLS"
+    if isinstance(error, socket.gaierror):
+        return f"cannot find the host ({error.strerror}); check its name"
+    return f"cannot connect ({error.strerror or 'timed out'}); check that the broker runs, and its address"
+
+
+def explain_refusal(reason: ReasonCode) -> str:
+    return f"the broker refused us ({reason}); check mqtt.username and the password"
+
+
+def _stored_password(settings: MqttSettings) -> str | None:
+    path = settings.password_file
+    if path is None and (folder := os.environ.get("CREDENTIALS_DIRECTORY")):
+        credential = Path(folder, CREDENTIAL_NAME)
+        path = str(credential) if credential.exists() else None
+    if path is None:
+        return None
+    try:
+        password = read_text(path).strip("\n")
+    except InputError as error:
+        raise SettingsError(f"mqtt.password_file: {error}") from None
+    if not password or "\n" in password or len(password) > _LONGEST_PASSWORD:
+        raise SettingsError(f"mqtt.password_file: {path} must hold the password alone, on one line")
+    return password
+
+
+def _read_pem(settings: MqttSettings, key: str) -> bytes:
+    path = getattr(settings, key)
+    try:
+        return Path(path).read_bytes() if path else b""
+    except OSError as error:
+        raise SettingsError(
+            f"mqtt.{key}: cannot read {path}: {error.strerror}; check the path and its permissions"
+        ) from None
+
+
+def _tls_context(settings: MqttSettings) -> ssl.SSLContext:
+    try:
+        context = ssl.create_default_context(cafile=settings.ca_file)
+    except ssl.SSLError:
+        raise SettingsError(
+            f"mqtt.ca_file: {settings.ca_file} holds no certificate; give a PEM file"
+        ) from None
+    if settings.cert_file:
+        try:
+            # With no password at all, OpenSSL would ask for one on the terminal.
+            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
+        except ssl.SSLError:
+            raise SettingsError(
+                f"mqtt.cert_file: {settings.cert_file} and its key cannot be used; "
+                "give a matching pair of PEM files without a passphrase"
+            ) from None
+    return context
