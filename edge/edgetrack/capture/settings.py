@@ -52,7 +52,7 @@ class CameraSettings(Section, frozen=True):
             le=3600,
             description="Seconds of one unchanging picture before a camera is reopened. 0: never.",
         ),
-    ] = 10.0
+    ] = 5.0
     pace: Annotated[
         bool, Meta(description="Play a file, a folder or the demo at its own pace. Off: as fast as possible.")
     ] = True

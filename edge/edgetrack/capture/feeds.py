@@ -1,0 +1,49 @@
+"""From a `source` to its frames."""
+
+from pathlib import Path
+
+from edgetrack.capture import pi, v4l2
+from edgetrack.capture.footage import open_footage
+from edgetrack.capture.opencv import StreamCamera, UsbCamera
+from edgetrack.capture.player import Player
+from edgetrack.capture.settings import CameraSettings, source_kind
+from edgetrack.capture.source import Camera, CameraError, Feed
+from edgetrack.capture.supervisor import Supervisor
+
+
+def make_feed(settings: CameraSettings, boxed: bool = False) -> Feed:
+    """A feed that is not started yet. Bad footage raises InputError here; a camera is not touched."""
+    if is_footage(settings):
+        return Player(open_footage(settings, boxed=boxed, endless=True), settings.pace)
+    return Supervisor(open_camera, settings)
+
+
+def is_footage(settings: CameraSettings) -> bool:
+    return source_kind(settings.source) in ("demo", "file")
+
+
+def open_camera(settings: CameraSettings) -> Camera:
+    source = settings.source
+    match source_kind(source):
+        case "pi":
+            return pi.PiCamera(int(source.partition(":")[2] or 0), settings)
+        case "usb":
+            return UsbCamera(
+                v4l2.DEVICES / f"video{int(source)}" if source.isdigit() else Path(source), settings
+            )
+        case "stream":
+            return StreamCamera(settings)
+    return _first_camera(settings)
+
+
+def _first_camera(settings: CameraSettings) -> Camera:
+    reason = "no camera was found; plug one in, or try --source demo"
+    try:
+        modules = pi.list_cameras() if pi.is_installed() else {}
+    except CameraError as error:
+        modules, reason = {}, f"no USB camera was found, and {error}"
+    if modules:
+        return pi.PiCamera(min(modules), settings)
+    if devices := v4l2.list_cameras():
+        return UsbCamera(devices[0].path, settings)
+    raise CameraError(reason)

@@ -1,0 +1,164 @@
+"""Raspberry Pi camera modules, through picamera2."""
+
+import contextlib
+import os
+import time
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from edgetrack.capture.settings import CameraSettings
+from edgetrack.capture.source import CameraError, Capture
+
+_BUFFERS = 5  # one being tracked, one waiting for the loop, one queued by picamera2, two filling
+_SETTLING = 1.5  # seconds for exposure and white balance, before they are locked
+_LOCKED_CONTROLS = ("ExposureTime", "AnalogueGain", "ColourGains")
+
+
+def is_installed() -> bool:
+    return find_spec("picamera2") is not None
+
+
+def list_cameras() -> dict[int, str]:
+    """The model of each camera module, by picamera2's number. USB cameras are left to V4L2."""
+    cameras = _library().Picamera2.global_camera_info()
+    return {number: info.get("Model", "?") for number, info in enumerate(cameras) if "/usb" not in info["Id"]}
+
+
+def choose_mode(modes: list[dict[str, Any]], settings: CameraSettings) -> dict[str, Any] | None:
+    """The sensor mode with the widest view at the frame rate, and then the least data.
+
+    Left alone, picamera2 picks the mode nearest in size, which for a small picture is a narrow crop.
+    """
+    modes = [mode for mode in modes if "crop_limits" in mode]
+    if not modes:
+        return None
+    needed_fps = 0.99 * min(settings.fps, max(mode["fps"] for mode in modes))
+    modes = [mode for mode in modes if mode["fps"] >= needed_fps]
+    widest = max(map(_view_area, modes))
+    modes = [mode for mode in modes if _view_area(mode) >= 0.95 * widest]
+
+    def cost(mode: dict[str, Any]) -> tuple[bool, int, int]:
+        width, height = mode["size"]
+        too_small = width < settings.width or height < settings.height
+        return too_small, -width if too_small else width, abs(mode["bit_depth"] - 10)
+
+    return min(modes, key=cost)
+
+
+class PiCamera:
+    """Lends out the camera's own buffers, without a copy."""
+
+    def __init__(self, number: int, settings: CameraSettings) -> None:
+        self._settings = settings
+        self._library = _library()
+        models = list_cameras()
+        if number not in models:
+            raise CameraError(
+                f"there is no Pi camera {number}; check the ribbon cable, membership of the group video, "
+                "and rpicam-hello --list-cameras"
+            )
+        self._camera = _acquire(self._library.Picamera2, number)
+        try:
+            self.description = f"{models[number]}, {self._configure()}"
+            self._camera.start()
+        except Exception:
+            self._camera.close()
+            raise
+        self._lock_at = time.monotonic() + _SETTLING if settings.lock_exposure else None
+
+    def read(self) -> Capture:
+        request = self._next_request()
+        with contextlib.ExitStack() as loan:
+            loan.callback(request.release)
+            metadata = request.get_metadata()
+            # Rows may be padded, which makes this a strided view.
+            image = loan.enter_context(self._library.MappedArray(request, "main", write=False)).array
+            if self._lock_at is not None and time.monotonic() >= self._lock_at:
+                self._lock_exposure(metadata)
+            return Capture(image, _exposure_time(metadata), loan.pop_all().close)
+
+    def skip(self) -> None:
+        self._next_request().release()
+
+    def close(self) -> None:
+        self._camera.cancel_all_and_flush()  # or stopping would wait behind a capture that timed out
+        self._camera.close()
+
+    def _configure(self) -> str:
+        camera, settings = self._camera, self._settings
+        mode = choose_mode(camera.sensor_modes, settings)  # reading the modes reconfigures, so it goes first
+        duration = round(1e6 / settings.fps)  # microseconds
+        fixed_rate = {"FrameDurationLimits": (duration, duration)}
+        camera.configure(
+            camera.create_video_configuration(
+                # libcamera names formats backwards: RGB888 is B, G, R in memory.
+                main={"format": "RGB888", "size": (settings.width, settings.height)},
+                raw=None,  # buffers of the sensor's size would cost a small board dearly
+                sensor={"output_size": mode["size"], "bit_depth": mode["bit_depth"]} if mode else {},
+                controls=fixed_rate if "FrameDurationLimits" in camera.camera_controls else {},
+                buffer_count=_BUFFERS,
+            )
+        )
+        granted = camera.camera_configuration()["main"]
+        if granted["format"] not in ("RGB888", "XRGB8888"):
+            raise CameraError(f"the Pi camera gives {granted['format']}, not RGB888; upgrade picamera2")
+        size = "{}x{}".format(*granted["size"])
+        if mode is None:
+            return size
+        return "{} at {:g} fps from the {}x{} mode".format(
+            size, min(settings.fps, mode["fps"]), *mode["size"]
+        )
+
+    def _next_request(self) -> Any:
+        try:
+            return self._camera.capture_request(wait=self._settings.timeout + 1 / self._settings.fps)
+        except TimeoutError:
+            raise CameraError("the Pi camera sends no frames; check the ribbon cable and the power") from None
+
+    def _lock_exposure(self, metadata: dict[str, Any]) -> None:
+        self._lock_at = None
+        offered = self._camera.camera_controls  # a mono sensor has no colour gains
+        self._camera.set_controls(
+            {name: metadata[name] for name in _LOCKED_CONTROLS if name in metadata and name in offered}
+        )
+
+
+def _library() -> Any:
+    os.environ.setdefault("LIBCAMERA_LOG_LEVELS", "*:ERROR")
+    try:
+        return import_module("picamera2")
+    except ImportError as error:
+        raise CameraError(
+            f"picamera2 cannot be loaded ({error}); run apt install python3-picamera2, "
+            "and make the environment with --system-site-packages"
+        ) from None
+    except ValueError:
+        raise CameraError(
+            "picamera2 was built for another numpy; install the system's version of numpy in the environment"
+        ) from None
+
+
+def _acquire(picamera2_class: Any, number: int) -> Any:
+    """Construct in two steps, because a constructor that fails leaks a pipe at every retry."""
+    camera = picamera2_class.__new__(picamera2_class)
+    try:
+        camera.__init__(number)
+    except (RuntimeError, IndexError):
+        if hasattr(camera, "notifymeread") and not camera.is_open:
+            camera.notifymeread.close()
+            os.close(camera.notifyme_w)
+        raise CameraError("the Pi camera is busy; stop the other program that uses it") from None
+    return camera
+
+
+def _view_area(mode: dict[str, Any]) -> int:
+    _, _, width, height = mode["crop_limits"]
+    return int(width * height)
+
+
+def _exposure_time(metadata: dict[str, Any]) -> float:
+    """The middle of the first row's exposure, on the monotonic clock."""
+    now = time.monotonic()
+    stamp: float = metadata.get("SensorTimestamp", 0) / 1e9 - metadata.get("ExposureTime", 0) / 2e6
+    return stamp if now - 10 < stamp <= now else now  # a stamp from another clock is of no use
