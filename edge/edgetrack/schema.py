@@ -44,7 +44,7 @@ def convert(values: Mapping[str, object], section: type[SectionT]) -> SectionT:
     return cast(SectionT, _checked(values, _kind_of(section), ""))
 
 
-def fields(section: type[Section]) -> dict[str, kinds.Field]:
+def fields(section: type[msgspec.Struct]) -> dict[str, kinds.Field]:
     """A section's fields, by their keys in a file."""
     return {field.encode_name: field for field in _kind_of(section).fields}
 
@@ -109,7 +109,7 @@ def _is_plain(value: object) -> bool:
 
 
 @functools.cache
-def _kind_of(section: type[Section]) -> kinds.StructType:
+def _kind_of(section: type[msgspec.Struct]) -> kinds.StructType:
     return cast(kinds.StructType, kinds.type_info(section))
 
 

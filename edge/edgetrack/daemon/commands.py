@@ -1,0 +1,130 @@
+"""Commands: their forms, and the bounded inbox in which any thread may leave one for the loop."""
+
+import queue
+from collections.abc import Callable
+from typing import Annotated, NamedTuple
+
+import msgspec
+from msgspec import Meta
+
+from edgetrack import schema
+from edgetrack.errors import EdgetrackError, InputError
+from edgetrack.publish.message import VERSION, Reply, encode
+from edgetrack.tracking.track import Box
+
+MAX_COMMAND_BYTES = 1024
+MAX_WAITING_COMMANDS = 64
+
+
+class Command(schema.Section, frozen=True):
+    """Its fields are those of the JSON object, besides `command` and `ref`."""
+
+
+class Add(Command, frozen=True):
+    box: Annotated[Box, Meta(extra={"allowed": "[x, y, w, h] in pixels"})]
+
+
+class Remove(Command, frozen=True):
+    id: Annotated[int, Meta(ge=0, le=2**31 - 1)]
+
+
+class Reset(Command, frozen=True):
+    pass
+
+
+class Pause(Command, frozen=True):
+    pass
+
+
+class Resume(Command, frozen=True):
+    pass
+
+
+COMMANDS: dict[str, type[Command]] = {
+    "add": Add,
+    "remove": Remove,
+    "reset": Reset,
+    "pause": Pause,
+    "resume": Resume,
+}
+
+
+class _Sender(NamedTuple):
+    send: Callable[[bytes], None]
+    name: str | None = None
+    ref: str | int | None = None
+
+    def answer(self, track_id: int | None = None, error: str | None = None) -> None:
+        self.send(encode(Reply(VERSION, error is None, self.name, self.ref, track_id, error)))
+
+
+class Inbox:
+    """Every command gets exactly one reply, and one that is refused changes nothing."""
+
+    def __init__(self) -> None:
+        self._waiting: queue.SimpleQueue[tuple[Command, _Sender]] = queue.SimpleQueue()
+
+    def submit(self, payload: bytes, send_reply: Callable[[bytes], None], retained: bool = False) -> None:
+        """`send_reply` is called now with a refusal, or later from the frame loop. It must not block."""
+        sender = _Sender(send_reply)
+        try:
+            fields = _decode(payload)
+            sender = sender._replace(ref=_ref(fields.pop("ref", None)))
+            name = _name(fields.pop("command", None))
+            sender = sender._replace(name=name)
+            if retained:
+                raise InputError("a retained command would repeat at every connection; send it unretained")
+            if self._waiting.qsize() >= MAX_WAITING_COMMANDS:
+                raise InputError("too many commands are waiting; wait for their replies")
+            self._waiting.put((_command(name, fields), sender))
+        except EdgetrackError as error:
+            sender.answer(error=str(error))
+
+    def serve(self, obey: Callable[[Command], int | None]) -> None:
+        """Pass what waits to `obey`, which returns a track's id or nothing, or refuses by raising."""
+        for _ in range(self._waiting.qsize()):
+            command, sender = self._waiting.get()
+            try:
+                sender.answer(track_id=obey(command))
+            except EdgetrackError as error:
+                sender.answer(error=str(error))
+
+    def __bool__(self) -> bool:
+        return not self._waiting.empty()
+
+
+def _decode(payload: bytes) -> dict[str, object]:
+    if len(payload) > MAX_COMMAND_BYTES:
+        raise InputError(f"a command of {len(payload)} bytes is too long; send at most {MAX_COMMAND_BYTES}")
+    payload = payload.removeprefix(b"\xef\xbb\xbf").strip()
+    if payload.isalpha():
+        return {"command": payload.decode()}
+    try:
+        return msgspec.json.decode(payload, type=dict[str, object])
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        raise InputError('this is not a JSON object; send, for example, {"command": "pause"}') from None
+
+
+def _ref(ref: object) -> str | int | None:
+    if ref is None or isinstance(ref, str | int):
+        return ref
+    raise InputError(f"ref = {schema.shown(ref)} is not allowed; use text or a whole number")
+
+
+def _name(name: object) -> str:
+    if isinstance(name, str) and name.lower() in COMMANDS:
+        return name.lower()
+    problem = "is missing" if name is None else f"= {schema.shown(name)} is not allowed"
+    raise InputError(
+        f"command {problem}{schema.suggestion(str(name), COMMANDS)}; use one of {', '.join(COMMANDS)}"
+    )
+
+
+def _command(name: str, fields: dict[str, object]) -> Command:
+    known = schema.fields(COMMANDS[name])
+    for key in fields:
+        if key not in known:
+            raise InputError(
+                f"{name} has no field {schema.shown(key)}; use only {', '.join([*known, 'ref'])}"
+            )
+    return schema.convert(fields, COMMANDS[name])

@@ -1,0 +1,23 @@
+"""The seam for parts that need pictures and the engine, such as a preview or a recorder."""
+
+from edgetrack.capture.source import Capture
+from edgetrack.daemon.commands import Add, Remove, Reset
+from edgetrack.publish.output import Output
+from edgetrack.tracking.engine import Engine
+from edgetrack.tracking.track import Track
+
+
+class Observer(Output):
+    """An output that also sees everything that happens to the engine, in order.
+
+    It may read the engine but never change it: changes go through the inbox, as commands.
+    """
+
+    def engine_changed(self, engine: Engine, change: Add | Remove | Reset | None) -> None:
+        """After a change, or with None for an engine not seen before. An Add used the next frame seen."""
+
+    def see_frame(self, capture: Capture, tracks: list[Track] | None) -> None:
+        """After a frame's messages have gone. `tracks` is None while paused, when the engine saw nothing.
+
+        The picture is borrowed: copy it to keep it.
+        """

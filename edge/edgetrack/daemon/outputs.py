@@ -1,0 +1,88 @@
+"""The outputs that the settings ask for. A new one is a function and a line in `BUILDERS`."""
+
+from collections.abc import Callable, Iterator
+
+from edgetrack.config import Settings
+from edgetrack.daemon.commands import Inbox
+from edgetrack.publish.message import EventMessage, OutputHealth, StatusMessage, TargetsMessage, encode
+from edgetrack.publish.output import Output
+from edgetrack.publish.udp import UdpOutput
+
+
+def _udp(settings: Settings, inbox: Inbox | None) -> Output | None:
+    return UdpOutput(settings.udp.addresses()) if settings.udp.to else None
+
+
+def _mqtt(settings: Settings, inbox: Inbox | None) -> Output | None:
+    if settings.mqtt.url is None:
+        return None
+    from edgetrack.publish.mqtt import MqttOutput  # late: paho and ssl weigh several megabytes
+
+    return MqttOutput(settings.mqtt, settings.node, None if inbox is None else inbox.submit)
+
+
+BUILDERS: tuple[Callable[[Settings, Inbox | None], Output | None], ...] = (
+    _udp,
+    _mqtt,
+)
+
+
+def build_outputs(settings: Settings, inbox: Inbox | None = None) -> list[Output]:
+    """Check the outputs' settings and files, and start nothing. Without an inbox, none takes commands."""
+    return [output for build in BUILDERS if (output := build(settings, inbox)) is not None]
+
+
+class Outputs:
+    """The running outputs, as one."""
+
+    def __init__(self) -> None:
+        self._running: list[Output] = []
+
+    def __iter__(self) -> Iterator[Output]:
+        return iter(self._running)
+
+    def replace(self, wanted: list[Output]) -> None:
+        """Run these instead. One that is already running with an equal setup is left undisturbed."""
+        setups = [(output.name, output.setup) for output in wanted]
+        stale = [output for output in self._running if (output.name, output.setup) not in setups]
+        self._running = [output for output in self._running if output not in stale]
+        for output in stale:
+            output.close()
+        kept = {output.name for output in self._running}
+        for output in wanted:
+            if output.name not in kept:
+                output.start()
+                self._running.append(output)
+
+    def wait_until_ready(self, timeout: float = 1.0) -> None:
+        for output in self._running:
+            output.wait_until_ready(timeout)
+
+    def send_targets(self, message: TargetsMessage) -> None:
+        payload = encode(message)
+        for output in self._running:
+            output.send_targets(message, payload)
+
+    def send_event(self, message: EventMessage) -> None:
+        payload = encode(message)
+        for output in self._running:
+            output.send_event(message, payload)
+
+    def send_status(self, message: StatusMessage) -> None:
+        payload = encode(message)
+        for output in self._running:
+            output.send_status(message, payload)
+
+    def health(self) -> dict[str, OutputHealth]:
+        return {output.name: health for output in self._running if (health := output.health())}
+
+    def close(self) -> None:
+        self.replace([])
+
+
+def open_outputs(settings: Settings) -> Outputs:
+    """Running outputs that take no commands, for a tool that publishes. Close them afterwards."""
+    outputs = Outputs()
+    outputs.replace(build_outputs(settings))
+    outputs.wait_until_ready()
+    return outputs

@@ -1,0 +1,45 @@
+"""Everything that can go wrong with new settings, done before anything running is touched."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import NamedTuple
+
+from edgetrack.capture.feeds import make_feed
+from edgetrack.capture.source import Feed
+from edgetrack.config import Settings
+from edgetrack.daemon.commands import Inbox
+from edgetrack.daemon.outputs import build_outputs
+from edgetrack.publish.output import Output
+from edgetrack.tracking.engine import Engine
+
+
+class Plan(NamedTuple):
+    """The parts for some settings, none of them started. None means that the running part stays."""
+
+    settings: Settings
+    outputs: list[Output]
+    feed: Feed | None
+    engine: Engine | None
+
+
+def make_plan(settings: Settings, inbox: Inbox, running: Settings | None) -> Plan:
+    outputs = build_outputs(settings, inbox)
+    same_camera = running is not None and running.camera == settings.camera
+    feed = None if same_camera else make_feed(settings.camera, boxed=bool(settings.boxes))
+    same_tracker = running is not None and running.tracker == settings.tracker
+    return Plan(settings, outputs, feed, None if same_tracker else Engine(settings.tracker))
+
+
+def plan_in_background(load: Callable[[], Settings], inbox: Inbox, running: Settings | None) -> Future[Plan]:
+    """An engine may take minutes to compile, during which frames and signals must still be served."""
+    future: Future[Plan] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(make_plan(load(), inbox, running))
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, name="plan", daemon=True).start()
+    return future

@@ -1,0 +1,83 @@
+"""Turns what the loop finds into messages: targets, events and status."""
+
+import time
+
+from edgetrack.capture.source import Feed
+from edgetrack.config import Settings
+from edgetrack.daemon.health import Meter, resident_mb, temperature_c
+from edgetrack.daemon.outputs import Outputs
+from edgetrack.publish.message import VERSION, CameraHealth, Messages, Mode, Size, StatusMessage
+from edgetrack.redact import redact
+from edgetrack.tracking.events import Event, Monitor
+from edgetrack.tracking.track import Track
+
+
+class Reporter:
+    def __init__(self, settings: Settings, outputs: Outputs) -> None:
+        self._settings = settings
+        self._outputs = outputs
+        self._messages = Messages(settings.node)
+        self._monitor = Monitor(settings.zones)
+        self._meter = Meter()
+        self._size: Size | None = None
+
+    def configure(self, settings: Settings) -> None:
+        self._settings = settings
+        self._messages.node = settings.node
+        self._send_events(self._monitor.set_zones(settings.zones), time.time())
+
+    def frame(self, tracks: list[Track] | None, size: Size, tracker_time: float, captured: float) -> None:
+        """Publish one frame. `tracks` is None while paused; `captured` is on the monotonic clock."""
+        message = self._messages.targets(tracks or (), size, captured)
+        self._outputs.send_targets(message)
+        self._size = size
+        self._meter.count_frame(message.age_ms)
+        events = (
+            self._monitor.lose_all() if tracks is None else self._monitor.update(tracks, size, tracker_time)
+        )
+        if events:
+            self._send_events(events, message.time)
+
+    def nothing_seen(self) -> None:
+        """Publish an empty message though there is no frame, so that nobody holds on to a stale target."""
+        size = self._size or (self._settings.camera.width, self._settings.camera.height)
+        message = self._messages.targets((), size, time.monotonic())
+        self._outputs.send_targets(message)
+        self._send_events(self._monitor.lose_all(), message.time)
+
+    def tracks_ended(self, ids: set[int] | None = None) -> None:
+        """End these tracks, or all, without waiting for a frame."""
+        self._send_events(self._monitor.end(ids), time.time())
+
+    def status(self, mode: Mode, feed: Feed) -> StatusMessage:
+        camera = CameraHealth(
+            source=redact(self._settings.camera.source),
+            state="fault" if feed.fault else "ok" if self._size else "opening",
+            fault=feed.fault,
+            size=self._size,
+            reopened=feed.reopened,
+        )
+        message = StatusMessage(
+            v=VERSION,
+            node=self._messages.node,
+            run=self._messages.run,
+            time=round(time.time(), 3),
+            uptime=self._meter.uptime(),
+            profile=str(self._settings.tracker.profile),
+            mode=mode,
+            frames=self._meter.frames,
+            dropped=feed.dropped,
+            **self._meter.read()._asdict(),
+            memory_mb=resident_mb(),
+            temperature_c=temperature_c(),
+            counts=self._monitor.counts(),
+            camera=camera,
+            outputs=self._outputs.health(),
+        )
+        self._outputs.send_status(message)
+        return message
+
+    def _send_events(self, events: list[Event], wall_time: float) -> None:
+        counts = self._monitor.counts()
+        for event in events:
+            self._outputs.send_event(self._messages.event(event, counts, wall_time))

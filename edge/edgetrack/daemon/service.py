@@ -1,0 +1,105 @@
+"""The life of the process: start-up, reloading on SIGHUP, and stopping on SIGTERM."""
+
+import concurrent.futures
+import contextlib
+import gc
+import logging
+import signal
+import time
+from collections.abc import Callable
+
+import cv2
+
+from edgetrack.config import Settings
+from edgetrack.daemon.commands import Inbox
+from edgetrack.daemon.loop import Loop
+from edgetrack.daemon.outputs import build_outputs
+from edgetrack.daemon.plan import Plan, plan_in_background
+from edgetrack.daemon.systemd import Notifier
+from edgetrack.errors import EdgetrackError
+from edgetrack.redact import redact
+
+_START_EXTENSION = 30  # seconds that systemd is asked to wait, again and again
+_LONGEST_START = 1800  # seconds, after which it is no longer asked
+
+_log = logging.getLogger("edgetrack")
+
+
+class Service:
+    """Runs the loop in the main thread. `load` gives the settings, and is called again to reload."""
+
+    def __init__(self, load: Callable[[], Settings]) -> None:
+        self._load = load
+        self._inbox = Inbox()
+        self._notifier = Notifier()
+        self._stop_asked = self._reload_asked = False
+        self._reloading: concurrent.futures.Future[Plan] | None = None
+
+    def run(self) -> None:
+        """Returns when told to stop, or at the end of footage."""
+        for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+            signal.signal(number, self._on_signal)
+        cv2.setNumThreads(1)  # on pictures this small, a pool of threads burns more than it saves
+        plan = self._first_plan()
+        if plan is None:
+            return
+        with contextlib.closing(Loop(plan, self._inbox, self._notifier)) as loop:
+            loop.start(plan)
+            _log_plan(plan)
+            del plan  # or it would keep the first engine alive through reloads
+            gc.freeze()  # collections need not walk everything that was imported
+            self._notifier.send("READY=1")
+            while not self._stop_asked and not loop.feed.ended:
+                loop.turn()
+                if self._reload_asked or self._reloading:
+                    self._reload(loop)
+            self._notifier.send("STOPPING=1")
+
+    def _on_signal(self, number: int, _frame: object) -> None:
+        if number == signal.SIGHUP:
+            self._reload_asked = True
+        else:
+            self._stop_asked = True
+
+    def _first_plan(self) -> Plan | None:
+        began = time.monotonic()
+        planning = plan_in_background(self._load, self._inbox, None)
+        while not concurrent.futures.wait([planning], timeout=0.25).done:
+            if self._stop_asked:
+                return None
+            if time.monotonic() - began < _LONGEST_START:
+                self._notifier.send(
+                    f"EXTEND_TIMEOUT_USEC={_START_EXTENSION * 10**6}", "STATUS=preparing the tracker"
+                )
+        return planning.result()
+
+    def _reload(self, loop: Loop) -> None:
+        """Begin a reload, or finish one that is ready. Frames flow in between."""
+        if self._reloading is None:
+            self._reload_asked = False
+            self._reloading = plan_in_background(self._load, self._inbox, loop.settings)
+        if not self._reloading.done():
+            return
+        planned, self._reloading = self._reloading, None
+        try:
+            loop.adopt(planned.result())
+            _log.info("reloaded the settings")
+        except (EdgetrackError, OSError) as error:
+            _log.error("keeping the old settings: %s", error)
+            if planned.exception() is None:  # an output failed to start, after others had been closed
+                with contextlib.suppress(EdgetrackError, OSError):
+                    loop.adopt(Plan(loop.settings, build_outputs(loop.settings, self._inbox), None, None))
+
+
+def _log_plan(plan: Plan) -> None:
+    settings = plan.settings
+    names = ", ".join(output.name for output in plan.outputs) or "nobody; add --udp or --mqtt"
+    _log.info(
+        "node %s runs the profile %s on %s, and tells %s",
+        settings.node,
+        settings.tracker.profile,
+        redact(settings.camera.source),
+        names,
+    )
+    if settings.tracker.profile == "box" and not settings.boxes:
+        _log.info("there is no box yet; give --box, or send the command add")
