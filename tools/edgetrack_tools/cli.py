@@ -14,6 +14,11 @@ from edgetrack.redact import redact
 # Each name is a module in edgetrack_tools.commands.
 COMMANDS: dict[str, str] = {
     # On the board
+    "run": "track a camera or a video, and publish the positions",
+    "listen": "show what boards publish over UDP or MQTT",
+    "snapshot": "save one picture from the camera",
+    "config": "check a settings file, or print the settings in force",
+    "doctor": "check the cameras, permissions, versions, cache and broker",
     # On the desktop
     "calibrate": "teach a colour, or measure the lens or the floor",
 }

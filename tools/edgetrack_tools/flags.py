@@ -1,6 +1,7 @@
 """The flags that several commands share, and the settings they add up to."""
 
 import argparse
+import math
 import re
 from pathlib import Path
 
@@ -73,6 +74,13 @@ def parse_box(text: str) -> Box:
             f"--box {shown(text)} is not allowed; use X,Y,W,H in pixels, such as 128,79,64,78"
         ) from None
     return x, y, width, height
+
+
+def seconds(text: str) -> float:
+    """An argparse type: a finite duration that is not negative."""
+    if not 0 <= (value := float(text)) < math.inf:
+        raise ValueError(text)
+    return value
 
 
 def _parse_assignment(text: str) -> Override:

@@ -1,0 +1,60 @@
+"""`edgetrack config`: check settings, or print them as a settings file."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from edgetrack import schema
+from edgetrack.daemon.outputs import build_outputs
+from edgetrack.redact import redact
+from edgetrack.schema import Section
+from edgetrack_tools import flags
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="the same as --config")
+    parser.add_argument(
+        "--check",
+        action="store_true",
+        help="also read the password and certificates, and print only the verdict",
+    )
+    flags.add_source_flag(parser)
+    flags.add_tracker_flags(parser)
+    flags.add_output_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    arguments.config = arguments.file or arguments.config
+    settings = flags.settings_from(arguments)
+    if arguments.check:
+        build_outputs(settings)
+        print(f"{arguments.config or 'the settings'}: ok")
+    else:
+        print("\n".join(toml_lines(settings)))
+    return 0
+
+
+def toml_lines(section: Section, prefix: str = "") -> Iterator[str]:
+    """A section as TOML, without passwords. What is unset appears as a comment."""
+    tables: list[tuple[str, str, Section]] = []
+    for key, field in schema.fields(type(section)).items():
+        value = getattr(section, field.name)
+        if isinstance(value, Section):
+            tables.append((f"[{prefix}{key}]", key, value))
+        elif value and isinstance(value, tuple | list) and isinstance(value[0], Section):
+            tables += [(f"[[{prefix}{key}]]", key, item) for item in value]
+        elif value is None:
+            yield f"# {key} is unset"
+        else:
+            yield f"{key} = {toml_value('***' if schema.notes(field.type).get('secret') else value)}"
+    for heading, key, table in tables:
+        yield from ("", heading, *toml_lines(table, f"{prefix}{key}."))
+
+
+def toml_value(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{toml_value(key)} = {toml_value(item)}" for key, item in value.items()) + "}"
+    return json.dumps(redact(value) if isinstance(value, str) else value, ensure_ascii=False)
