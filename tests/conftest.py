@@ -1,0 +1,58 @@
+import contextlib
+import os
+
+# Before edgetrack is imported: kernels then check every index.
+os.environ.setdefault("EDGETRACK_CHECK_BOUNDS", "1")
+
+import pytest
+
+from support.broker import Mosquitto, Subscriber
+from support.daemon import Daemon, UdpInbox
+from support.programs import MISSING
+
+
+@pytest.fixture
+def cleanup():
+    with contextlib.ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def make_broker(tmp_path, cleanup):
+    """Makes a Mosquitto on a free loopback port, not yet started."""
+    return lambda **options: cleanup.enter_context(contextlib.closing(Mosquitto(tmp_path, **options)))
+
+
+@pytest.fixture
+def broker(make_broker):
+    return make_broker().start()
+
+
+@pytest.fixture
+def subscribe(cleanup):
+    """Subscribes to a broker, by default to everything."""
+    return lambda broker, topic="#": cleanup.enter_context(contextlib.closing(Subscriber(broker, topic)))
+
+
+@pytest.fixture
+def udp(cleanup):
+    """A socket for a daemon to send to."""
+    return cleanup.enter_context(contextlib.closing(UdpInbox()))
+
+
+@pytest.fixture
+def start_daemon(tmp_path, cleanup):
+    """Starts the installed `edgetrack run`, as the node `test`, with these arguments."""
+
+    def start(*arguments, env=None):
+        daemon = Daemon(["run", "--node", "test", *arguments], tmp_path, env)
+        return cleanup.enter_context(contextlib.closing(daemon))
+
+    return start
+
+
+def pytest_terminal_summary(terminalreporter):
+    reasons = [str(report.longrepr) for report in terminalreporter.stats.get("skipped", [])]
+    if count := sum(MISSING in reason for reason in reasons):
+        title = f"{count} TESTS DID NOT RUN because a program is missing; `make programs` installs it"
+        terminalreporter.section(title, "!", red=True, bold=True)
