@@ -110,7 +110,7 @@ def fit_floor(points: Sequence[KnownPoint], view: View, lens: Lens | None = None
 
 def draw_floor(floor: Floor, points: Sequence[KnownPoint], image: Frame) -> tuple[Frame, float]:
     """The picture with the known points and the floor's grid, and that grid's spacing in metres."""
-    height, width = image.shape[:2]
+    width = image.shape[1]
     span = np.ptp([point.metres for point in points], axis=0).max()
     spacing = 10.0 ** math.floor(math.log10(span / 1.5))
     metres = _metres_at_every_pixel(floor)
@@ -122,9 +122,10 @@ def draw_floor(floor: Floor, points: Sequence[KnownPoint], image: Frame) -> tupl
     picture[is_line.any(axis=2) & is_roomy.all(axis=2)] = _GRID_COLOUR
     for (x, y), (floor_x, floor_y), _ in points:
         cv2.circle(picture, (int(x), int(y)), 5, _POINT_COLOUR, 2, cv2.LINE_AA)
-        place = (min(int(x) + 8, width - 70), min(max(int(y) - 8, 14), height))
+        text = f"{floor_x:g}, {floor_y:g}"
+        (text_width, text_height), _ = cv2.getTextSize(text, cv2.FONT_HERSHEY_SIMPLEX, 0.5, 1)
+        place = (min(int(x) + 8, width - text_width), max(int(y) - 8, text_height))
         for colour, thickness in (((0, 0, 0), 3), ((255, 255, 255), 1)):
-            text = f"{floor_x:g}, {floor_y:g}"
             cv2.putText(picture, text, place, cv2.FONT_HERSHEY_SIMPLEX, 0.5, colour, thickness, cv2.LINE_AA)
     return picture, spacing
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import cv2
 import msgspec
 
+from edgetrack.capture.settings import source_kind
+from edgetrack.config import Settings
 from edgetrack.errors import InputError
 from edgetrack.files import write_atomically
 from edgetrack.tracking.track import Frame
@@ -36,15 +38,10 @@ def check_destinations(outputs: Iterable[Path | None], inputs: Iterable[Path | N
         taken.append(output)
 
 
-def named_files(settings: object) -> Iterator[Path]:
-    """The files that settings name at any depth, such as footage or a calibration. Any text may be one."""
-    if isinstance(settings, msgspec.Struct):
-        settings = msgspec.structs.astuple(settings)
-    if isinstance(settings, tuple):
-        for value in settings:
-            yield from named_files(value)
-    elif isinstance(settings, str) and os.access(settings.replace("\0", ""), os.F_OK):
-        yield Path(settings)
+def named_files(settings: Settings) -> list[Path]:
+    """The inputs that settings name: the footage, and any file such as a calibration."""
+    footage = [Path(settings.camera.source)] if source_kind(settings.camera.source) == "file" else []
+    return footage + [Path(text) for text in _texts_in(settings) if os.path.isfile(text)]  # noqa: PTH113
 
 
 def check_suffix(path: Path | None, allowed: Sequence[str]) -> None:
@@ -59,3 +56,14 @@ def write_picture(path: Path, image: Frame) -> None:
 
 def _same(one: Path, other: Path) -> bool:
     return one.samefile(other) if one.exists() and other.exists() else one.resolve() == other.resolve()
+
+
+def _texts_in(value: object) -> Iterator[str]:
+    """Most are not paths, and may be too long for one, at which Path.is_file would raise."""
+    if isinstance(value, msgspec.Struct):
+        value = msgspec.structs.astuple(value)
+    if isinstance(value, tuple):
+        for item in value:
+            yield from _texts_in(item)
+    elif isinstance(value, str):
+        yield value

@@ -1,0 +1,1 @@
+"""Replay: a source of steps, each a frame with its tracks, and the outputs that take them."""
