@@ -20,6 +20,9 @@ COMMANDS: dict[str, str] = {
     "config": "check a settings file, or print the settings in force",
     "doctor": "check the cameras, permissions, versions, cache and broker",
     # On the desktop
+    "replay": "track a video, and write the tracks, an annotated video or a plot",
+    "evaluate": "score the tracker on labelled clips, beside OpenCV's",
+    "bench": "measure what a frame costs on this machine",
     "calibrate": "teach a colour, or measure the lens or the floor",
 }
 
