@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from edgetrack.errors import EdgetrackError
+    from edgetrack.opencv_adapter import OpenCVTracker
     from edgetrack.tracking.track import Track
     from edgetrack.tracking.tracker import Tracker
 
-__all__ = ["EdgetrackError", "Track", "Tracker"]
+__all__ = ["EdgetrackError", "OpenCVTracker", "Track", "Tracker"]
 
 # Imported on first use, so that a tool or a compiler process loads only what it needs.
 _HOMES = {
     "EdgetrackError": "edgetrack.errors",
+    "OpenCVTracker": "edgetrack.opencv_adapter",
     "Track": "edgetrack.tracking.track",
     "Tracker": "edgetrack.tracking.tracker",
 }
