@@ -17,6 +17,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from edgetrack.faults import Backoff, Fault
+from edgetrack.publish.express import Express
 from edgetrack.publish.login import Login, explain_error, explain_refusal
 
 _V5, _V3 = MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311
@@ -30,18 +31,19 @@ class Link:
     """Connects, and reconnects for ever. A subclass says what to subscribe to and what to send.
 
     paho's own thread would have to be woken for every message, which costs more than sending it.
-    Here any thread that holds `lock` may write straight to `client`, whose socket never blocks.
+    Here the frame loop writes to the socket itself, under a lock for which it never waits.
     """
 
     def __init__(self, login: Login, name: str) -> None:
         self.fault = Fault(f"broker {login.address}")
-        self.lock = threading.Lock()
+        self._lock = threading.Lock()
         self.client: Client | None = None  # set while the broker has accepted us
         self.tried = threading.Event()  # set once the first attempt has succeeded or failed
         self.closing = threading.Event()
         self._login = login
         self._client_id = f"{name}-{os.urandom(4).hex()}"  # a shared id would evict the other client
         self._protocol = _V5
+        self._express: Express  # made for each connection
         self._answer: ReasonCode | None = None
         self._thread = threading.Thread(target=self._stay_connected, name="mqtt", daemon=True)
 
@@ -58,8 +60,11 @@ class Link:
     def receive(self, message: MQTTMessage) -> None:
         """Called with each message, on the link's thread."""
 
-    def flush(self, client: Client) -> bool:
-        """Send what waits, and say whether all has arrived. Called whenever the thread wakes."""
+    def flush(self, client: Client) -> None:
+        """Called whenever the thread wakes, to send what waits."""
+
+    def is_flushed(self) -> bool:
+        """Whether nothing waits any more, so that closing loses nothing."""
         return True
 
     def say_goodbye(self) -> None:
@@ -72,6 +77,21 @@ class Link:
         self._bell, self._bell_push = socket.socketpair()
         self._bell_push.setblocking(False)
         self._thread.start()
+
+    def send_at_once(self, topic: str, payload: bytes) -> bool:
+        """Publish at QoS 0 from the calling thread, unless that would mean waiting or queueing."""
+        if not self._lock.acquire(False):
+            return False
+        try:
+            if self.client is None or self._express.stalled or self.client.want_write():
+                return False
+            if not self._express.publish(topic, payload):
+                self.wake()
+        except OSError:
+            self.wake()  # the thread will meet the same error, and reconnect
+        finally:
+            self._lock.release()
+        return True
 
     def wake(self) -> None:
         """Have `flush` called soon."""
@@ -108,11 +128,12 @@ class Link:
             client.connect(*self._login.address, self._login.keepalive, properties=self._properties())
             self._serve(client)
         except OSError as error:
-            return explain_error(error)
+            if self._answer is None and not isinstance(error, ConnectionResetError):
+                return explain_error(error)
         except Exception as error:  # paho raises all sorts at a peer that does not speak MQTT
             return f"its answer makes no sense ({type(error).__name__}); check the port"
         finally:
-            with self.lock:
+            with self._lock:
                 self.client = None
                 if connection := client.socket():
                     connection.close()
@@ -158,42 +179,42 @@ class Link:
             return
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
+        self._express = Express(connection, mqtt5=self._protocol == _V5)
         while not self.closing.is_set():
             if not self._turn(client, timeout=1.0):
                 return
-        if self.client:
-            self._leave(client)
-
-    def _leave(self, client: Client) -> None:
-        """Deliver what waits, if the broker takes it in time. If not, it will publish the will."""
+        # Deliver what waits, if the broker takes it in time. If not, it will publish the will.
         deadline = time.monotonic() + _GOODBYE
-        if self._drain(client, deadline):
+        if self.client and self._drain(client, deadline):
             self.say_goodbye()
             if self._drain(client, deadline):
-                with self.lock:
+                with self._lock:
                     client.disconnect()
 
     def _drain(self, client: Client, deadline: float) -> bool:
-        while time.monotonic() < deadline:
-            with self.lock:
-                if self.flush(client):
-                    return True
-            if not self._turn(client, timeout=0.02):
-                break
+        self.wake()
+        while time.monotonic() < deadline and self._turn(client, timeout=0.02):
+            if self.is_flushed() and not self._express.stalled:
+                return True
         return False
 
     def _turn(self, client: Client, timeout: float) -> bool:
         """Wait for something to do, and do it. Returns whether the connection still stands."""
-        with self.lock:
+        with self._lock:
             if (connection := client.socket()) is None:
                 return False
+            wanted = select.POLLOUT if self._express.stalled else select.POLLIN
             poll = select.poll()
             poll.register(self._bell, select.POLLIN)
-            poll.register(connection, select.POLLIN | (select.POLLOUT if client.want_write() else 0))
-            decrypted = isinstance(connection, ssl.SSLSocket) and connection.pending()
+            poll.register(connection, wanted | (select.POLLOUT if client.want_write() else 0))
+            decrypted = (
+                wanted == select.POLLIN and isinstance(connection, ssl.SSLSocket) and connection.pending()
+            )
         if self._bell.fileno() in dict(poll.poll(0 if decrypted else timeout * 1000)):
             self._bell.recv(4096)
-        with self.lock:
+        with self._lock:
+            if not self._express.finish():  # paho must not even read, since it may answer
+                return time.monotonic() - self._express.stalled_since < 2 * self._login.keepalive
             client.loop_read()
             client.loop_write()
             client.loop_misc()

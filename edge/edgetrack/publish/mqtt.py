@@ -43,7 +43,7 @@ class MqttOutput(Link, Output):
     def send_targets(self, message: TargetsMessage, payload: bytes) -> None:
         if self.client is None:
             self._dropped += 1
-        elif self._newest or not self._send_at_once(payload):
+        elif self._targets_topic in self._newest or not self.send_at_once(self._targets_topic, payload):
             self._dropped += self._targets_topic in self._newest
             self._keep_newest(self._targets_topic, payload)
 
@@ -86,12 +86,14 @@ class MqttOutput(Link, Output):
         elif self._commands and message.payload:  # an empty message only clears a retained one
             self._commands(bytes(message.payload), self._reply, bool(message.retain))
 
-    def flush(self, client: Client) -> bool:
+    def flush(self, client: Client) -> None:
         self._letters.send(client)
         self._events.send(client)
         for topic in list(self._newest):
             if not client.want_write():
                 client.publish(topic, self._newest.pop(topic))
+
+    def is_flushed(self) -> bool:
         return not (self._newest or self._events or self._letters)
 
     def say_goodbye(self) -> None:
@@ -101,19 +103,6 @@ class MqttOutput(Link, Output):
         self._newest.pop(self._targets_topic, None)
         self._events.take_back()
         self._letters.take_back()
-
-    def _send_at_once(self, payload: bytes) -> bool:
-        if not self.lock.acquire(blocking=False):
-            return False
-        try:
-            client = self.client
-            if client is None or client.want_write():
-                return False
-            if client.publish(self._targets_topic, payload).rc or client.want_write():
-                self.wake()  # to finish the write, or to reconnect
-            return True
-        finally:
-            self.lock.release()
 
     def _keep_newest(self, topic: str, payload: bytes) -> None:
         self._newest[topic] = payload
