@@ -42,6 +42,7 @@ def test_auto_finds_the_module_and_lends_its_padded_buffer_as_bgr(open_pi):
     assert any(np.shares_memory(capture.image, buffer) for buffer in buffers)
     assert time.monotonic() - 10 < capture.time < time.monotonic() - 0.004
     assert device.controls["FrameDurationLimits"] == (25000, 25000)
+    assert camera.crop == (0, 0, 3280, 2464)
     capture.give_back()
     assert len(device.free_buffers) == len(buffers)
 

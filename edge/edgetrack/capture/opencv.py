@@ -10,7 +10,7 @@ import cv2
 
 from edgetrack.capture import v4l2
 from edgetrack.capture.settings import CameraSettings
-from edgetrack.capture.source import CameraError, Capture
+from edgetrack.capture.source import CameraError, Capture, Crop
 from edgetrack.capture.video import silence_opencv
 from edgetrack.redact import redact
 from edgetrack.tracking.track import Frame
@@ -20,6 +20,8 @@ _UNDECODABLE_IN_A_ROW = 5  # a webcam sends the odd broken JPEG
 
 
 class _OpenCvCamera:
+    crop: Crop | None = None
+
     def __init__(self, video: cv2.VideoCapture, silence: str) -> None:
         self._video = video
         self._silence = silence  # what to report when frames stop

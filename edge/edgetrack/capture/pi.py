@@ -1,6 +1,7 @@
 """Raspberry Pi camera modules, through picamera2."""
 
 import contextlib
+import logging
 import os
 import time
 from importlib import import_module
@@ -8,7 +9,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from edgetrack.capture.settings import CameraSettings
-from edgetrack.capture.source import CameraError, Capture
+from edgetrack.capture.source import CameraError, Capture, Crop
 
 _BUFFERS = 5  # one being tracked, one waiting for the loop, one queued by picamera2, two filling
 _SETTLING = 1.5  # seconds for exposure and white balance, before they are locked
@@ -51,6 +52,7 @@ class PiCamera:
 
     def __init__(self, number: int, settings: CameraSettings) -> None:
         self._settings = settings
+        self.crop: Crop | None = None
         self._library = _library()
         models = list_cameras()
         if number not in models:
@@ -106,6 +108,7 @@ class PiCamera:
         size = "{}x{}".format(*granted["size"])
         if mode is None:
             return size
+        self.crop = tuple(mode["crop_limits"])
         return "{} at {:g} fps from the {}x{} mode".format(
             size, min(settings.fps, mode["fps"]), *mode["size"]
         )
@@ -125,7 +128,9 @@ class PiCamera:
 
 
 def _library() -> Any:
-    os.environ.setdefault("LIBCAMERA_LOG_LEVELS", "*:ERROR")
+    # Both would repeat at every retry what we report once.
+    os.environ.setdefault("LIBCAMERA_LOG_LEVELS", "*:FATAL")
+    logging.getLogger("picamera2").setLevel(logging.CRITICAL)
     try:
         return import_module("picamera2")
     except ImportError as error:

@@ -3,7 +3,7 @@
 import math
 import time
 
-from edgetrack.capture.source import Capture, Footage
+from edgetrack.capture.source import Capture, Crop, Footage
 
 _MAX_LAG = 0.25  # seconds; further behind than this, play on from here instead of racing to catch up
 _TOLERANCE = 1e-6  # seconds
@@ -13,6 +13,7 @@ class Player:
     """A feed that drops no frame, so its tracks are those of a replay."""
 
     live = False
+    crop: Crop | None = None
 
     def __init__(self, footage: Footage, paced: bool) -> None:
         self.ended = False

@@ -2,13 +2,17 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import msgspec
 import numpy as np
 
 from edgetrack.errors import EdgetrackError
 from edgetrack.tracking.track import Frame
+
+Crop: TypeAlias = tuple[
+    int, int, int, int
+]  # x, y, w, h: the part of a Pi camera's sensor that its mode reads
 
 _NO_IMAGE: Frame = np.zeros((0, 0, 3), np.uint8)
 
@@ -53,6 +57,7 @@ class Camera(Protocol):
     """An open camera. Opening and reading raise CameraError, and each has a time limit."""
 
     description: str  # what was really granted, for the log
+    crop: Crop | None
 
     def read(self) -> Capture:
         """Wait for the next frame."""
@@ -72,6 +77,7 @@ class Feed(Protocol):
     interval: float  # seconds; set it to be given frames no more often than this
     dropped: int  # frames that were replaced by a newer one before they were taken
     reopened: int
+    crop: Crop | None  # known once a frame has been taken
     clock_offset: float  # add it to a capture's time to get the monotonic clock's
 
     def start(self) -> None: ...

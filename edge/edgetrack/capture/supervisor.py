@@ -13,7 +13,7 @@ import numpy as np
 
 from edgetrack.capture.orient import orient
 from edgetrack.capture.settings import CameraSettings
-from edgetrack.capture.source import Camera, CameraError, Capture
+from edgetrack.capture.source import Camera, CameraError, Capture, Crop
 from edgetrack.faults import Backoff, Fault
 from edgetrack.limits import MAX_FRAME_SIDE, MIN_FRAME_SIDE
 from edgetrack.tracking.track import Frame
@@ -34,6 +34,7 @@ class Supervisor:
     def __init__(self, open_camera: Callable[[CameraSettings], Camera], settings: CameraSettings) -> None:
         self.ended = False
         self.fault: str | None = None
+        self.crop: Crop | None = None
         self.interval = 0.0
         self.dropped = self.reopened = 0
         self.clock_offset = 0.0
@@ -128,6 +129,7 @@ class Supervisor:
         return self._freeze.is_alive(capture.image, now)
 
     def _announce(self, camera: Camera) -> None:
+        self.crop = camera.crop
         self.reopened += self._lent > 0
         self._fault.clear()
         self.fault = None
