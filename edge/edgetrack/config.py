@@ -39,7 +39,10 @@ def _host_name() -> str:
 class Settings(Section, frozen=True):
     """Everything that a settings file can say."""
 
-    version: Annotated[int, Meta(ge=1, le=VERSION, description="The version of this format.")] = VERSION
+    version: Annotated[
+        int,
+        Meta(ge=1, le=VERSION, extra={"allowed": str(VERSION)}, description="The version of this format."),
+    ] = VERSION
     node: Annotated[
         str,
         Meta(

@@ -129,6 +129,8 @@ def _checked(value: object, kind: kinds.Type, key: str) -> object:
         hint = ""
         if isinstance(core, kinds.LiteralType) and isinstance(value, str):
             hint = suggestion(value, map(str, core.values))
+        elif isinstance(core, kinds.IntType | kinds.FloatType | kinds.BoolType) and type(value) is str:
+            hint = " (it is text; leave out the quotes)"
         text = "***" if notes(kind).get("secret") else shown(value)
         raise SettingsError(f"{key} = {text} is not allowed{hint}; use {allowed(kind)}") from None
 

@@ -43,6 +43,7 @@ def test_what_is_not_a_text_file_is_named(tmp_path):
     [
         "rtsp://admin:hunter2@camera/stream",
         "rtsp://admin:hun@ter/2 hunter2@camera/stream",
+        "admin:hunter2@camera:1883",
         "http://camera/video?user=admin&pwd=hunter2&size=1",
         "rtsp://camera/user=admin_password=hunter2_channel=1",
     ],

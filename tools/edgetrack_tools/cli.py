@@ -1,6 +1,7 @@
 """The `edgetrack` command: picks one command, imports only that, and shows errors as one line."""
 
 import argparse
+import io
 import logging
 import os
 import sys
@@ -56,6 +57,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     # Nothing here multiplies large matrices, and each idle BLAS thread costs memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # users' names, on a terminal that lacks their letters
     _start_logging()
     try:
         arguments = _parser(words[0] if words else None).parse_args(

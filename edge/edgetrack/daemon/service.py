@@ -81,14 +81,16 @@ class Service:
         if not self._reloading.done():
             return
         planned, self._reloading = self._reloading, None
+        if failure := planned.exception():
+            _log.error("keeping the old settings: %s", failure)
+            return
         try:
             loop.adopt(planned.result())
             _log.info("reloaded the settings")
-        except (EdgetrackError, OSError) as error:
+        except (EdgetrackError, OSError) as error:  # an output failed to start, after others had been closed
             _log.error("keeping the old settings: %s", error)
-            if planned.exception() is None:  # an output failed to start, after others had been closed
-                with contextlib.suppress(EdgetrackError, OSError):
-                    loop.adopt(Plan(loop.settings, build_outputs(loop.settings, self._inbox), None, None))
+            with contextlib.suppress(EdgetrackError, OSError):
+                loop.adopt(Plan(loop.settings, build_outputs(loop.settings, self._inbox), None, None))
 
 
 def _log_plan(plan: Plan) -> None:

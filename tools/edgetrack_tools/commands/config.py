@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -31,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
         build_outputs(settings)
         print(f"{arguments.config or 'the settings'}: ok")
     else:
-        print("\n".join(toml_lines(settings)))
+        sys.stdout.buffer.write("\n".join([*toml_lines(settings), ""]).encode())  # TOML is always UTF-8
     return 0
 
 
