@@ -6,3 +6,4 @@ MIN_BOX_SIDE = 2.0  # pixels inside the picture
 MAX_TARGETS = 32
 MAX_PARTICLES = 100_000
 MAX_ROUNDS = 200
+MAX_EVALUATIONS = 2_000_000  # particles times rounds

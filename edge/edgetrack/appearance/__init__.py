@@ -1,1 +1,17 @@
 """How well does this state fit the picture? One model a file."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from edgetrack.appearance.base import BoxAppearance
+
+# Imported, and so compiled, only when chosen.
+BOX_APPEARANCES = {
+    "learned": "edgetrack.appearance.learned:Learned",
+}
+
+
+def make_appearances(name: str, count: int) -> "list[BoxAppearance]":
+    appearance_class: type[BoxAppearance] = resolve_name(BOX_APPEARANCES[name])
+    return appearance_class.for_targets(count)

@@ -14,7 +14,7 @@ SearchName: TypeAlias = Literal[
 AppearanceName: TypeAlias = Literal["learned", "sequence", "histogram", "face", "skin", "silhouette"]
 
 
-class TrackerSettings(Section):
+class TrackerSettings(Section, frozen=True):
     """What to follow, and how."""
 
     profile: Annotated[
@@ -41,3 +41,16 @@ class TrackerSettings(Section):
         Annotated[int, Meta(ge=1, le=MAX_TARGETS)] | None,
         Meta(description="Targets at once; memory for them is taken at start-up. Unset: the profile's own."),
     ] = None
+    confirm_seconds: Annotated[
+        float,
+        Meta(ge=0, le=60, description="A target that was found, not given, is published after this long."),
+    ] = 0.1
+    coast_seconds: Annotated[
+        float, Meta(ge=0, le=60, description="An unseen target is `coasting` for this long, and then `lost`.")
+    ] = 0.5
+    forget_seconds: Annotated[
+        float,
+        Meta(
+            ge=0, le=86400, description="An unseen target ends after this long, unless it was given by a box."
+        ),
+    ] = 5.0

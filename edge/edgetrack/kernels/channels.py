@@ -1,0 +1,242 @@
+# mypy: ignore-errors
+"""Sixteen integer channels over a window, summed into cells through one interleaved integral image.
+
+The window's pixels are pooled into 2x2 blocks, and a cell is 3x3 blocks. All sixteen channels of a block lie
+side by side, so that one vector instruction handles them. The integral has 16-bit lanes and wraps: a cell's sum
+is exact all the same, because it fits.
+"""
+
+import numpy as np
+
+from edgetrack.kernels.integral import integrate
+from edgetrack.kernels.knobs import KNOBS, Knobs
+from edgetrack.kernels.picture import Picture
+from edgetrack.kernels.window import PIXEL_BYTES, Window
+from edgetrack.native import Scratch, entry, kernel
+from edgetrack.native.buffers import ByteRows, Bytes, IntRows, ShortRows, Shorts, zeros
+from edgetrack.native.vectors import (
+    Vector,
+    convert,
+    load,
+    maximum,
+    minimum,
+    reinterpret,
+    shuffle,
+    splat,
+    store,
+    total,
+)
+
+CHANNELS = 16
+EAST, SOUTH_EAST, SOUTH, SOUTH_WEST, WEST, NORTH_WEST, NORTH, NORTH_EAST = range(8)  # where it gets brighter
+BRIGHT, DARK, REDDISH, GREENISH, BLUISH, YELLOWISH, LIKELIHOOD, FLAT = range(8, CHANNELS)
+
+BLOCK = 2  # window pixels
+CELL = 3  # blocks
+COLUMNS = 48  # blocks across the window: a whole number of groups
+MOST_ROWS = 64
+GROUP = 16  # blocks handled at once
+GROUP_PIXELS = GROUP * BLOCK
+GROUP_BYTES = GROUP_PIXELS * PIXEL_BYTES
+BLOCK_LIMIT = 224  # of any channel; a cell's sum then stays under 2**11
+COLOUR_BINS = 4096  # 16 levels each of blue, green and red
+
+EVEN = tuple(range(0, GROUP_PIXELS, 2))
+ODD = tuple(range(1, GROUP_PIXELS, 2))
+INTERLEAVED = tuple(lane // 2 + GROUP * (lane % 2) for lane in range(2 * GROUP))
+
+
+@kernel
+def pooled(upper: Vector, lower: Vector) -> Vector:
+    """Sums of 2x2 blocks from two rows of pixels."""
+    both = upper + lower
+    return shuffle(both, both, EVEN) + shuffle(both, both, ODD)
+
+
+@kernel
+def split_colours(row: Bytes, column: int) -> tuple[Vector, Vector, Vector]:
+    """Blue, green and red of a group's pixels."""
+    packed = reinterpret(load(row, column * PIXEL_BYTES, GROUP_BYTES), np.int32)
+    blue_green = convert(packed, np.int16)
+    return blue_green & 0xFF, (blue_green >> 8) & 0xFF, convert(packed >> 16, np.int16) & 0xFF
+
+
+class Channels(Scratch):
+    k: Knobs
+    rows: int  # blocks down the window
+    window: Window
+    luma: ShortRows  # 0..1020 a pixel, with the edge repeated once all round
+    block_luma: ShortRows
+    red_green: ShortRows
+    blue_yellow: ShortRows
+    colour_bins: ShortRows
+    likelihood: ByteRows  # 0..255 that a block's colour is the target's
+    likelihood_integral: IntRows
+    planes: ShortRows  # one group, channel by channel; two rows to transpose between
+    integral: ShortRows
+    cells: ShortRows  # the cell whose top-left block is at each position
+
+    def __init__(self) -> None:
+        self.k = KNOBS
+        self.window = Window(COLUMNS * BLOCK, MOST_ROWS * BLOCK)
+        self.luma = zeros((MOST_ROWS * BLOCK + 2, COLUMNS * BLOCK + GROUP), np.int16)
+        self.block_luma = zeros((MOST_ROWS, COLUMNS), np.int16)
+        self.red_green = zeros((MOST_ROWS, COLUMNS), np.int16)
+        self.blue_yellow = zeros((MOST_ROWS, COLUMNS), np.int16)
+        self.colour_bins = zeros((MOST_ROWS, COLUMNS), np.int16)
+        self.likelihood = zeros((MOST_ROWS, COLUMNS), np.uint8)
+        self.likelihood_integral = zeros((MOST_ROWS + 1, COLUMNS + 1), np.int32)
+        self.planes = zeros((2, GROUP * CHANNELS), np.int16)
+        self.integral = zeros((MOST_ROWS + 1, (COLUMNS + 1) * CHANNELS), np.int16)
+        self.cells = zeros((MOST_ROWS, COLUMNS * CHANNELS), np.int16)
+
+    @entry
+    def read(self, picture: Picture, x: float, y: float, step_x: float, step_y: float, rows: int) -> None:
+        """Sample the surroundings of (x, y), and find their colours. Steps are picture pixels a block."""
+        self.rows = rows
+        self.window.sample(picture, x, y, step_x / BLOCK, step_y / BLOCK, COLUMNS * BLOCK, rows * BLOCK)
+        for row in range(rows):
+            for column in range(0, COLUMNS, GROUP):
+                self.read_group(row, column)
+        for line in self.luma[1 : rows * BLOCK + 1]:
+            line[0] = line[1]
+            line[COLUMNS * BLOCK + 1] = line[COLUMNS * BLOCK]
+        self.luma[0][:] = self.luma[1]
+        self.luma[rows * BLOCK + 1][:] = self.luma[rows * BLOCK]
+
+    @kernel
+    def read_group(self, row: int, column: int) -> None:
+        x, y = column * BLOCK, row * BLOCK
+        upper_blue, upper_green, upper_red = split_colours(self.window.pixels[y], x)
+        lower_blue, lower_green, lower_red = split_colours(self.window.pixels[y + 1], x)
+        store(self.luma[y + 1], x + 1, upper_blue + upper_green * 2 + upper_red)
+        store(self.luma[y + 2], x + 1, lower_blue + lower_green * 2 + lower_red)
+        blue = pooled(upper_blue, lower_blue) >> 2
+        green = pooled(upper_green, lower_green) >> 2
+        red = pooled(upper_red, lower_red) >> 2
+        store(self.block_luma[row], column, (blue + green * 2 + red) >> 2)
+        store(self.red_green[row], column, red - green)
+        store(self.blue_yellow[row], column, blue - ((red + green) >> 1))
+        store(self.colour_bins[row], column, ((blue >> 4) << 8) | ((green >> 4) << 4) | (red >> 4))
+
+    @entry
+    def describe(self, colour_table: Bytes) -> None:
+        """Fill `cells` and `likelihood_integral`, given each colour bin's likelihood of being the target's."""
+        for row in range(self.rows):
+            bins, likelihood = self.colour_bins[row], self.likelihood[row]
+            for column in range(COLUMNS):
+                likelihood[column] = colour_table[bins[column]]
+        integrate(self.likelihood, COLUMNS, self.rows, self.likelihood_integral)
+        mean, contrast, texture = self.statistics()
+        for row in range(self.rows):
+            running = splat(0, np.int16, CHANNELS)
+            for column in range(0, COLUMNS, GROUP):
+                self.gradient_planes(row, column, texture * self.k.sat + self.k.sat0)
+                self.colour_planes(row, column, mean, contrast)
+                running = self.integrate_group(row, column, running)
+        self.sum_cells()
+
+    @kernel
+    def statistics(self) -> tuple[int, float, float]:
+        """The window's mean luma, mean deviation from it, and mean step between neighbouring blocks."""
+        blocks = self.rows * COLUMNS
+        added = splat(0, np.int32, GROUP)
+        for row in self.block_luma[: self.rows]:
+            for column in range(0, COLUMNS, GROUP):
+                added += convert(load(row, column, GROUP), np.int32)
+        mean = total(added) // blocks
+        deviations = steps = splat(0, np.int32, GROUP)
+        for y in range(1, self.rows):
+            for column in range(0, COLUMNS, GROUP):
+                here = load(self.block_luma[y], column, GROUP)
+                above = load(self.block_luma[y - 1], column, GROUP)
+                beside = load(self.block_luma[y], max(column - 1, 1) if column else 1, GROUP)
+                deviations += convert(abs(here - mean), np.int32)
+                steps += convert(abs(here - above) + abs(here - beside), np.int32)
+        return mean, total(deviations) / blocks, total(steps) / blocks
+
+    @kernel
+    def gradient(self, y: int, x: int, knee: float) -> tuple[Vector, Vector]:
+        """Gradients along a group's row, with their magnitude m saturating as m / (m + knee)."""
+        across = load(self.luma[y + 1], x + 2, GROUP_PIXELS) - load(self.luma[y + 1], x, GROUP_PIXELS)
+        down = load(self.luma[y + 2], x + 1, GROUP_PIXELS) - load(self.luma[y], x + 1, GROUP_PIXELS)
+        magnitude = maximum(abs(across), abs(down)) + (minimum(abs(across), abs(down)) * 3 >> 3)
+        ceiling = splat(BLOCK_LIMIT / (BLOCK * BLOCK) * 256, np.float32, GROUP_PIXELS)
+        gain = convert(convert(ceiling / (convert(magnitude, np.float32) + knee), np.int32), np.int16)
+        return (across * gain + 128) >> 8, (down * gain + 128) >> 8
+
+    @kernel
+    def gradient_planes(self, row: int, column: int, knee: float) -> None:
+        """Split each gradient between the two of eight directions that enclose it."""
+        x1, y1 = self.gradient(row * BLOCK, column * BLOCK, knee)
+        x2, y2 = self.gradient(row * BLOCK + 1, column * BLOCK, knee)
+        self.put_axis(EAST, x1 - abs(y1), x2 - abs(y2))
+        self.put_axis(WEST, -x1 - abs(y1), -x2 - abs(y2))
+        self.put_axis(SOUTH, y1 - abs(x1), y2 - abs(x2))
+        self.put_axis(NORTH, -y1 - abs(x1), -y2 - abs(x2))
+        self.put_diagonal(SOUTH_EAST, minimum(x1, y1), minimum(x2, y2))
+        self.put_diagonal(SOUTH_WEST, minimum(-x1, y1), minimum(-x2, y2))
+        self.put_diagonal(NORTH_WEST, minimum(-x1, -y1), minimum(-x2, -y2))
+        self.put_diagonal(NORTH_EAST, minimum(x1, -y1), minimum(x2, -y2))
+        strength = pooled(maximum(abs(x1), abs(y1)), maximum(abs(x2), abs(y2)))
+        self.put(FLAT, strength * int(self.k.flat) >> 4)
+
+    @kernel
+    def put_axis(self, channel: int, upper: Vector, lower: Vector) -> None:
+        self.put(channel, pooled(maximum(upper, 0), maximum(lower, 0)))
+
+    @kernel
+    def put_diagonal(self, channel: int, upper: Vector, lower: Vector) -> None:
+        self.put(channel, pooled(maximum(upper, 0), maximum(lower, 0)) * 11 >> 3)  # 11/8 is about sqrt(2)
+
+    @kernel
+    def put(self, channel: int, values: Vector) -> None:
+        store(self.planes[0], channel * GROUP, minimum(maximum(values, 0), BLOCK_LIMIT))
+
+    @kernel
+    def colour_planes(self, row: int, column: int, mean: int, contrast: float) -> None:
+        luma = (load(self.block_luma[row], column, GROUP) - mean) * int(
+            self.k.luma * 16 / (contrast + 6)
+        ) >> 4
+        red_green = load(self.red_green[row], column, GROUP) * int(self.k.colour) >> 4
+        blue_yellow = load(self.blue_yellow[row], column, GROUP) * int(self.k.colour) >> 4
+        self.put(BRIGHT, luma)
+        self.put(DARK, -luma)
+        cap = int(self.k.cap)
+        self.put(REDDISH, minimum(red_green, cap))
+        self.put(GREENISH, minimum(-red_green, cap))
+        self.put(BLUISH, minimum(blue_yellow, cap))
+        self.put(YELLOWISH, minimum(-blue_yellow, cap))
+        self.put(
+            LIKELIHOOD, convert(load(self.likelihood[row], column, GROUP), np.int16) * int(self.k.like) >> 6
+        )
+
+    @kernel
+    def integrate_group(self, row: int, column: int, running: Vector) -> Vector:
+        """Add a group to the integral, given its row's sum so far; return the new sum."""
+        blocks = self.planes[0]
+        for _ in range(2):  # four perfect shuffles transpose 16x16
+            perfect_shuffle(blocks, self.planes[1])
+            perfect_shuffle(self.planes[1], blocks)
+        above, below = self.integral[row], self.integral[row + 1]
+        for block in range(GROUP):
+            running += load(blocks, block * CHANNELS, CHANNELS)
+            at = (column + block + 1) * CHANNELS
+            store(below, at, load(above, at, CHANNELS) + running)
+        return running
+
+    @kernel
+    def sum_cells(self) -> None:
+        for row in range(self.rows - CELL + 1):
+            top, bottom, cells = self.integral[row], self.integral[row + CELL], self.cells[row]
+            for left in range(0, (COLUMNS - CELL + 1) * CHANNELS, CHANNELS):
+                right = left + CELL * CHANNELS
+                before = load(bottom, left, CHANNELS) - load(top, left, CHANNELS)
+                store(cells, left, load(bottom, right, CHANNELS) - load(top, right, CHANNELS) - before)
+
+
+@kernel
+def perfect_shuffle(source: Shorts, target: Shorts) -> None:
+    half = GROUP * CHANNELS // 2
+    for at in range(0, half, GROUP):
+        store(target, 2 * at, shuffle(load(source, at, GROUP), load(source, half + at, GROUP), INTERLEAVED))

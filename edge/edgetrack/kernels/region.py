@@ -1,0 +1,56 @@
+"""An upright box in the picture."""
+
+import math
+
+from edgetrack.native import Struct, kernel
+
+
+class Region(Struct):
+    """In pixels, where the top-left pixel spans 0..1 on both axes."""
+
+    x: float  # of the centre
+    y: float
+    width: float
+    height: float
+
+    @kernel
+    def place(self, x: float, y: float, width: float, height: float) -> None:
+        self.x = x
+        self.y = y
+        self.width = width
+        self.height = height
+
+    @kernel
+    def copy(self, other: "Region") -> None:
+        self.place(other.x, other.y, other.width, other.height)
+
+    @kernel
+    def size(self) -> float:
+        """The side of a square of the same area."""
+        return math.sqrt(self.width * self.height)
+
+    @kernel
+    def shared_area(self, other: "Region") -> float:
+        across = shared_length(self.x - other.x, self.width, other.width)
+        return across * shared_length(self.y - other.y, self.height, other.height)
+
+    @kernel
+    def overlap(self, other: "Region") -> float:
+        """Intersection over union, 0..1."""
+        shared = self.shared_area(other)
+        return shared / (self.width * self.height + other.width * other.height - shared)
+
+    def place_box(self, box: tuple[float, float, float, float]) -> None:
+        left, top, width, height = box
+        self.place(left + width / 2, top + height / 2, width, height)
+
+    def box(self) -> tuple[float, float, float, float]:
+        """As x, y, w, h from the top-left corner."""
+        width, height = self.width, self.height
+        return self.x - width / 2, self.y - height / 2, width, height
+
+
+@kernel
+def shared_length(distance: float, first: float, second: float) -> float:
+    """How much two spans of these lengths share when their centres are this far apart."""
+    return max(0.0, min(min(first, second), (first + second) / 2 - abs(distance)))

@@ -1,0 +1,18 @@
+"""What to follow, and how it is found: one profile a file."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from edgetrack.tracking.profiles.base import Profile
+    from edgetrack.tracking.settings import TrackerSettings
+
+# Imported, and so compiled, only when chosen.
+PROFILES = {
+    "box": "edgetrack.tracking.profiles.box:BoxProfile",
+}
+
+
+def make_profile(name: str, settings: "TrackerSettings") -> "Profile":
+    profile_class: type[Profile] = resolve_name(PROFILES[name])
+    return profile_class(settings)

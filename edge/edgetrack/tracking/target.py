@@ -1,0 +1,98 @@
+"""The life of a track: free, tentative, tracking, coasting, lost, and free again."""
+
+from collections.abc import Mapping
+
+from edgetrack.kernels.region import Region
+from edgetrack.native import Struct, kernel
+from edgetrack.search.motion import Motion
+from edgetrack.tracking.track import Point, State, Track
+
+FREE, TENTATIVE, TRACKING, COASTING, LOST = range(5)
+STATE_NAMES: dict[int, State] = {TRACKING: "tracking", COASTING: "coasting", LOST: "lost"}
+ACROSS, DOWN = range(2)  # the motion model's axes
+
+VELOCITY_RESPONSE = 0.1  # seconds
+VELOCITY_PERSISTENCE = 0.5  # seconds
+
+
+class Lifetimes(Struct):
+    """How long each stage lasts, in seconds, and the ids. A profile's targets share one."""
+
+    confirm: float  # seen this long, a tentative target is published
+    coast: float  # unseen this long, it is lost
+    forget: float  # unseen this long, it ends
+    last_id: int
+
+    def __init__(self, confirm: float, coast: float, forget: float) -> None:
+        self.confirm = confirm
+        self.coast = coast
+        self.forget = forget
+
+
+class Target(Struct):
+    """One slot of a profile's pool."""
+
+    lifetimes: Lifetimes
+    id: int  # given on confirmation, so published ids have no gaps
+    stage: int
+    kept: bool  # given by the user, so searched for until removed
+    born: float  # seconds, on the frames' clock
+    last_seen: float
+    region: Region
+    motion: Motion  # of the centre, in pixels
+    confidence: float
+
+    def __init__(self, lifetimes: Lifetimes) -> None:
+        self.lifetimes = lifetimes
+        self.region = Region()
+        self.motion = Motion(2, VELOCITY_RESPONSE, VELOCITY_PERSISTENCE)
+
+    @kernel
+    def appear(self, region: Region, time: float, kept: bool) -> None:
+        self.stage = TENTATIVE
+        self.kept = kept
+        self.born = time
+        self.confidence = 1.0
+        self.region.copy(region)
+        self.motion.place(ACROSS, region.x)
+        self.motion.place(DOWN, region.y)
+        self.mark_seen(time)
+
+    @kernel
+    def mark_seen(self, time: float) -> None:
+        self.last_seen = time
+        if self.stage != TENTATIVE:
+            self.stage = TRACKING
+        elif self.kept or time - self.born >= self.lifetimes.confirm:
+            self.lifetimes.last_id += 1
+            self.id = self.lifetimes.last_id
+            self.stage = TRACKING
+
+    @kernel
+    def mark_missed(self, time: float) -> None:
+        unseen = time - self.last_seen
+        if self.stage == TENTATIVE or (unseen > self.lifetimes.forget and not self.kept):
+            self.stage = FREE
+        else:
+            self.stage = LOST if unseen > self.lifetimes.coast else COASTING
+
+    @kernel
+    def move_to(self, x: float, y: float, seconds: float) -> None:
+        """The centre was measured here, this long after it was last placed."""
+        self.motion.measure(ACROSS, x, seconds)
+        self.motion.measure(DOWN, y, seconds)
+        self.region.x, self.region.y = x, y
+
+    @kernel
+    def coast(self, seconds: float) -> None:
+        self.motion.coast(ACROSS, seconds)
+        self.motion.coast(DOWN, seconds)
+        self.region.x, self.region.y = self.motion.position[ACROSS], self.motion.position[DOWN]
+
+    def is_published(self) -> bool:
+        return self.stage >= TRACKING
+
+    def track(self, label: str, joints: Mapping[str, Point] | None = None) -> Track:
+        across, down = self.motion.velocity.tolist()
+        state = STATE_NAMES[self.stage]
+        return Track(self.id, label, state, self.region.box(), (across, down), self.confidence, joints or {})
