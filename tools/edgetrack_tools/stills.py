@@ -1,18 +1,29 @@
 """Pictures to calibrate from."""
 
+import contextlib
 import itertools
+import logging
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from edgetrack.calibration.view import Size, View
+from edgetrack.capture.feeds import open_camera
 from edgetrack.capture.folder import PICTURE_SUFFIXES, read_picture
 from edgetrack.capture.footage import open_footage
+from edgetrack.capture.orient import orient
 from edgetrack.capture.settings import CameraSettings, source_kind
 from edgetrack.capture.source import Capture
 from edgetrack.errors import InputError
 from edgetrack.tracking.track import Frame
 
-_MOST_PICTURES = 150  # taken from one video or folder
+log = logging.getLogger("edgetrack.calibrate")
+
+_MOST_PICTURES = 150  # taken from one video, folder or camera
+_SETTLING = 1.5  # seconds
+_WATCHING = 40  # seconds
 
 
 def view_of(size: Size, camera: CameraSettings) -> View:
@@ -27,10 +38,11 @@ class Stills:
 
     def __init__(self, sources: Sequence[str], camera: CameraSettings) -> None:
         self._sources, self._camera = sources, camera
+        self._crop: tuple[int, int, int, int] | None = None
         self.paths = [Path(source) for source in sources if source_kind(source) == "file"]
 
     def view(self, image: Frame) -> View:
-        return view_of((image.shape[1], image.shape[0]), self._camera)
+        return replace(view_of((image.shape[1], image.shape[0]), self._camera), crop=self._crop)
 
     def at(self, seconds: float) -> Frame:
         """The first source's picture at a time."""
@@ -56,6 +68,25 @@ class Stills:
     def _captures(self, source: str, *, thinned: bool) -> Iterator[Capture]:
         if source_kind(source) == "file" and Path(source).suffix.lower() in PICTURE_SUFFIXES:
             return iter([Capture(read_picture(Path(source)), 0.0)])
+        if source_kind(source) not in ("file", "demo"):
+            return self._watch(source, thinned=thinned)
         footage = open_footage(CameraSettings(source=source, fps=self._camera.fps))
         step = 1 + (footage.frame_count or 0) // _MOST_PICTURES if thinned else 1
         return itertools.islice(footage, 0, None, step)
+
+    def _watch(self, source: str, *, thinned: bool) -> Iterator[Capture]:
+        """A camera's pictures, as the daemon would take them, once its exposure has settled."""
+        with contextlib.closing(open_camera(replace(self._camera, source=source))) as camera:
+            self._crop = camera.crop
+            if thinned:
+                log.info("watching for %d s: move and tilt the board slowly, all over the picture", _WATCHING)
+            start = due = time.monotonic() + _SETTLING
+            while (now := time.monotonic()) < start + _WATCHING:
+                if now < due:
+                    camera.skip()
+                    continue
+                capture = camera.read()
+                image = orient(capture.image.copy(), self._camera)
+                capture.give_back()
+                yield Capture(image, now - start)
+                due = now + _WATCHING / _MOST_PICTURES
