@@ -1,20 +1,22 @@
 """How an update's cost grows with the picture and the targets, and what searching for a lost one costs."""
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import cv2
 import msgspec
 import numpy as np
-from edgetrack.tracking.engine import Engine
 from msgspec.structs import replace
 
+from edgetrack.tracking.engine import Engine
 from edgetrack.tracking.settings import TrackerSettings
 from edgetrack.tracking.track import Box, Frame, State
 from edgetrack_tools.bench.timing import Cost, Stopwatch
 
-FRAMES = 150  # of each case
+FRAMES = 300  # of each case
+_TURN = 15  # frames
 _FPS = 30
 _VANISH_AT = 30  # frames
 _COLUMNS, _ROWS = 5, 2  # of places for targets
@@ -69,15 +71,25 @@ class _Scene:
         return image
 
 
-def time_case(case: Case, settings: TrackerSettings, advance: Callable[[], None]) -> Scaling:
+def time_cases(settings: TrackerSettings, advance: Callable[[], None]) -> list[Scaling]:
+    """The cases take turns, so that a change in the machine's load or clock falls on all alike."""
+    running = {case: _laps(case, settings) for case in CASES}
+    timed: dict[Case, list[float]] = {case: [] for case in CASES}
+    for _ in range(0, FRAMES, _TURN):
+        for case, laps in running.items():
+            for lap in itertools.islice(laps, _TURN):
+                timed[case] += [] if lap is None else [lap]
+                advance()
+    return [Scaling(case.name, len(laps), Cost.of(laps) if laps else None) for case, laps in timed.items()]
+
+
+def _laps(case: Case, settings: TrackerSettings) -> Iterator[float | None]:
+    """The seconds that each update takes, or None when a target is not in the case's state."""
     scene, engine = _Scene(case.size, case.targets), Engine(replace(settings, max_targets=case.targets))
     for box in scene.boxes(0):
         engine.add(scene.render(0), box, 0.0)
-    watch, seconds = Stopwatch(engine, "update"), []
+    watch = Stopwatch(engine, "update")
     for index in range(1, FRAMES + 1):
         image = scene.render(index, empty=case.state == "lost" and index >= _VANISH_AT)
         states, lap = [track.state for track in engine.update(image, index / _FPS)], watch.lap()
-        if states == [case.state] * case.targets:
-            seconds.append(lap)
-        advance()
-    return Scaling(case.name, len(seconds), Cost.of(seconds) if seconds else None)
+        yield lap if states == [case.state] * case.targets else None

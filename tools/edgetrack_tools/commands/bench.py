@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         "Frames", (1 + len(peers)) * stages.frames + len(scaling.CASES) * scaling.FRAMES
     ) as advance:
         shares = kernel_shares(settings, stages.frames, advance)
-        cases = [scaling.time_case(case, boxed, advance) for case in scaling.CASES]
+        cases = scaling.time_cases(boxed, advance)
         peer_costs = {name: time_peer(name, settings, stages.frames, advance) for name in peers}
     print("Inside the kernels:", ", ".join(f"{name} {share:.0%}" for name, share in shares.items() if share))
     _print_scaling(cases)

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import cv2
-from edgetrack.tracking.engine import Engine
 from msgspec.structs import replace
 
 from edgetrack.errors import InputError
 from edgetrack.files import write_atomically
+from edgetrack.tracking.engine import Engine
 from edgetrack.tracking.settings import TrackerSettings
 from edgetrack_tools import flags
 from edgetrack_tools.destinations import check_destinations
@@ -59,8 +59,6 @@ def run(arguments: argparse.Namespace) -> int:
     has_single = any(clip.is_single for clip in clips)
     if arguments.plot and not has_single:
         raise InputError("--plot draws clips with one target, and there are none; leave it out")
-    if has_single and not peers and arguments.peers is None:
-        log.info("to see CSRT, KCF and MOSSE too, %s", HOW_TO_INSTALL)
     single, multi = _run_all(list(_trials(clips, peers, arguments)), arguments.overlap)
     for results in filter(None, (single, multi)):
         if results is multi and single:
@@ -70,6 +68,8 @@ def run(arguments: argparse.Namespace) -> int:
         write_atomically(arguments.json, as_json(single, multi))
     if arguments.plot:
         plot_success(single, arguments.plot)
+    if has_single and not peers and arguments.peers is None:
+        log.info("to see CSRT, KCF and MOSSE too, %s", HOW_TO_INSTALL)
     return 0
 
 
