@@ -5,6 +5,8 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 DEMO_ADDRESS ?= 127.0.0.1:5005
 DEMO_FRAMES ?= 600
+# For example: make demo DEMO_FLAGS="--box 131,268,60,84"
+DEMO_FLAGS ?=
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Programs that the tests run, as PROGRAM:DEBIAN-PACKAGE.
@@ -14,7 +16,7 @@ TEST_PROGRAMS = mosquitto:mosquitto openssl:openssl chromium:chromium chromedriv
 
 # The real daemon on the demo scene, and a listener that shows what it sends.
 demo: $(VENV)/.installed
-	@$(BIN)/edgetrack run --source demo --node demo --udp $(DEMO_ADDRESS) & daemon=$$!; \
+	@$(BIN)/edgetrack run --source demo $(DEMO_FLAGS) --node demo --udp $(DEMO_ADDRESS) & daemon=$$!; \
 	$(BIN)/edgetrack listen --udp $(DEMO_ADDRESS) --count $(DEMO_FRAMES) & listener=$$!; \
 	trap 'kill $$daemon $$listener 2>/dev/null' EXIT INT TERM; \
 	while kill -0 $$daemon 2>/dev/null && kill -0 $$listener 2>/dev/null; do sleep 1; done; \

@@ -16,12 +16,11 @@ import time
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from edgetrack.tracking.engine import Engine
-
 from edgetrack.capture.demo import DemoScene
 from edgetrack.config import load_settings
 from edgetrack.daemon.health import resident_mb
 from edgetrack.daemon.service import Service
+from edgetrack.tracking.engine import Engine
 from support.broker import Mosquitto
 
 

@@ -1,5 +1,6 @@
 import contextlib
 import os
+import shutil
 import signal
 import time
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
+from edgetrack.native.cache import cache_directory
 from support.daemon import DEMO, DOOR, RED_ROBOT, NotifySocket, run_edgetrack
 from support.videos import write_video
 from support.waiting import wait_for
@@ -88,6 +90,22 @@ def test_the_start_is_extended_while_compiling_and_sigterm_still_works(tmp_path,
         wait_for(lambda: not any(map(is_running, children)), "the compiler to end too", timeout=5)
 
 
+def test_a_damaged_cache_heals(tmp_path, udp, start_daemon):
+    start_daemon(*DEMO).ready().stop()  # so that there is a cache to copy
+    cache = shutil.copytree(cache_directory(), tmp_path / "cache", ignore=shutil.ignore_patterns("partial-*"))
+    env = {"EDGETRACK_CACHE": str(cache)}
+    daemon = start_daemon(*DEMO, env=env).ready()
+    assert "compiling" not in daemon.log
+    maps = Path(f"/proc/{daemon.process.pid}/maps").read_text()
+    daemon.stop()
+    in_use = [path for path in cache.iterdir() if str(path) in maps]
+    smallest = min(in_use or cache.glob("*.o"), key=lambda path: path.stat().st_size)
+    smallest.write_bytes(smallest.read_bytes()[:1000])  # as a power cut leaves it
+
+    assert "compiling" in start_daemon(*DEMO, "--udp", udp.address, env=env).ready().log
+    assert udp.next()["targets"]
+
+
 def is_running(process):
     try:
         return "(zombie)" not in (process / "status").read_text()
@@ -116,7 +134,7 @@ def test_a_reload_changes_what_changed_and_survives_bad_settings(
 
     config.write_text(f"udp.to = '{udp.address}'\ncamera.rotate = 90\ntracker.seed = 2")
     daemon.signal(signal.SIGHUP)
-    udp.next(lambda message: message["size"] == [480, 640])
+    assert udp.next(lambda message: message["size"] == [480, 640])["run"] != first["run"]
     daemon.wait_for_log("outside")  # the box no longer fits, which is no reason to stop
     assert udp.skip().next()["targets"] == []
     assert subscriber["availability"].items == ["online"]

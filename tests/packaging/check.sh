@@ -9,13 +9,13 @@ cd "$scratch"
 
 run_demo() {
     port=$(env/bin/python -c 'import socket; s = socket.socket(type=socket.SOCK_DGRAM); s.bind(("127.0.0.1", 0)); print(s.getsockname()[1])')
-    EDGETRACK_CACHE="$scratch/cache-$1" env/bin/edgetrack run --source demo --udp "127.0.0.1:$port" &
+    EDGETRACK_CACHE="$scratch/cache-$1" env/bin/edgetrack run --source demo --box 131,268,60,84 --udp "127.0.0.1:$port" &
     daemon=$!
     env/bin/edgetrack listen --udp "127.0.0.1:$port" --count 150 --seconds 300 > heard
     kill $daemon
     wait $daemon
     grep -q tracking heard
-    echo "ok: installed from $1, the demo follows its robots"
+    echo "ok: installed from $1, the demo follows its robot"
 }
 
 "${PYTHON:-python3}" -m venv env

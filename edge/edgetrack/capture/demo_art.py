@@ -3,6 +3,7 @@
 The hall is nearly grey, so that a colour picks out one robot.
 """
 
+import random
 from typing import TypeAlias, cast
 
 import cv2
@@ -112,7 +113,8 @@ def hall() -> Frame:
     cv2.rectangle(image, (548, 128), (622, _HORIZON - 1), (92, 96, 102), 3)
     cv2.circle(image, (560, 212), 4, _LIGHT, cv2.FILLED, cv2.LINE_AA)
     _pillar(image)
-    grain = np.random.RandomState(1).randint(0, 7, (HEIGHT, WIDTH, 1), np.uint8)
+    # Not numpy's generator, whose import alone weighs megabytes.
+    grain = np.frombuffer(random.Random(1).randbytes(HEIGHT * WIDTH), np.uint8).reshape(HEIGHT, WIDTH, 1) % 7
     return cast(Frame, cv2.subtract(image, np.repeat(grain, 3, axis=2)))
 
 

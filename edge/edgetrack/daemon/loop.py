@@ -71,6 +71,8 @@ class Loop:
         if plan.feed is not None or plan.engine is not None or plan.settings.boxes != self.settings.boxes:
             self._apply(Reset())
             self._size = None
+        if plan.engine is not None:
+            self._reporter.begin_new_run()
         self.settings = plan.settings
         self._reporter.configure(plan.settings)
         self._set_mode("paused" if self._mode == "paused" else "running")

@@ -1,8 +1,12 @@
 """Everything that can go wrong with new settings, done before anything running is touched."""
 
+import contextlib
+import os
+import signal
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
+from pathlib import Path
 from typing import NamedTuple
 
 from edgetrack.capture.feeds import make_feed
@@ -43,3 +47,12 @@ def plan_in_background(load: Callable[[], Settings], inbox: Inbox, running: Sett
 
     threading.Thread(target=work, name="plan", daemon=True).start()
     return future
+
+
+def abandon(planning: Future[Plan]) -> None:
+    """End the compiler that a plan may be waiting for, or it would outlive the daemon."""
+    for children in Path("/proc/self/task").glob("*/children"):
+        with contextlib.suppress(OSError):
+            for child in children.read_text().split():
+                os.kill(int(child), signal.SIGTERM)
+    wait([planning], timeout=0.2)  # for it to clear its temporary files

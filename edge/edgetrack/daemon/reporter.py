@@ -26,6 +26,10 @@ class Reporter:
         self._messages.node = settings.node
         self._send_events(self._monitor.set_zones(settings.zones), time.time())
 
+    def begin_new_run(self) -> None:
+        """For a new engine, whose ids start again."""
+        self._messages = Messages(self._settings.node)
+
     def frame(self, tracks: list[Track] | None, size: Size, tracker_time: float, captured: float) -> None:
         """Publish one frame. `tracks` is None while paused; `captured` is on the monotonic clock."""
         message = self._messages.targets(tracks or (), size, captured)

@@ -14,7 +14,7 @@ from edgetrack.config import Settings
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.loop import Loop
 from edgetrack.daemon.outputs import build_outputs
-from edgetrack.daemon.plan import Plan, plan_in_background
+from edgetrack.daemon.plan import Plan, abandon, plan_in_background
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.errors import EdgetrackError
 from edgetrack.redact import redact
@@ -54,6 +54,8 @@ class Service:
                 if self._reload_asked or self._reloading:
                     self._reload(loop)
             self._notifier.send("STOPPING=1")
+            if self._reloading:
+                abandon(self._reloading)
 
     def _on_signal(self, number: int, _frame: object) -> None:
         if number == signal.SIGHUP:
@@ -66,12 +68,13 @@ class Service:
         planning = plan_in_background(self._load, self._inbox, None)
         while not concurrent.futures.wait([planning], timeout=0.25).done:
             if self._stop_asked:
+                abandon(planning)
                 return None
             if time.monotonic() - began < _LONGEST_START:
                 self._notifier.send(
                     f"EXTEND_TIMEOUT_USEC={_START_EXTENSION * 10**6}", "STATUS=preparing the tracker"
                 )
-        return planning.result()
+        return None if self._stop_asked else planning.result()  # Ctrl-C also ends the compiler
 
     def _reload(self, loop: Loop) -> None:
         """Begin a reload, or finish one that is ready. Frames flow in between."""
@@ -95,9 +98,9 @@ class Service:
 
 def _log_plan(plan: Plan) -> None:
     settings = plan.settings
-    names = ", ".join(output.name for output in plan.outputs) or "nobody; add --udp or --mqtt"
+    names = ", ".join(output.name for output in plan.outputs) or "nothing; add --udp or --mqtt"
     _log.info(
-        "node %s runs the profile %s on %s, and tells %s",
+        "node %s runs the profile %s on %s, and publishes over %s",
         settings.node,
         settings.tracker.profile,
         redact(settings.camera.source),

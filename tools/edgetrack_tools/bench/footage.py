@@ -3,11 +3,10 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 
-from edgetrack.tracking.engine import Engine
-
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.source import Capture
 from edgetrack.config import Settings
+from edgetrack.tracking.engine import Engine
 from edgetrack_tools.bench.timing import Cost, Stopwatch
 from edgetrack_tools.peers import Peer
 

@@ -6,7 +6,6 @@ import time
 from typing import NamedTuple
 
 import msgspec
-from edgetrack.tracking.engine import Engine
 from msgspec.structs import replace
 
 from edgetrack.capture.feeds import make_feed
@@ -19,6 +18,7 @@ from edgetrack.daemon.systemd import Notifier
 from edgetrack.errors import InputError
 from edgetrack.publish.settings import Address
 from edgetrack.publish.udp import UdpOutput
+from edgetrack.tracking.engine import Engine
 from edgetrack_tools.bench.timing import Cost, Stopwatch
 
 

@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from edgetrack.tracking.engine import Engine
-
 from edgetrack.capture.folder import read_picture
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.orient import orient
 from edgetrack.config import Settings
 from edgetrack.errors import InputError, SettingsError
+from edgetrack.tracking.engine import Engine
 from edgetrack.tracking.track import Frame, Track
 
 
