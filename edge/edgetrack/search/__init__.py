@@ -9,6 +9,9 @@ if TYPE_CHECKING:
 # Imported, and so compiled, only when chosen.
 SEARCHES = {
     "tabu": "edgetrack.search.tabu:Tabu",
+    "plain": "edgetrack.search.plain:Plain",
+    "scatter": "edgetrack.search.scatter:Scatter",
+    "swarm": "edgetrack.search.swarm:Swarm",
 }
 
 
