@@ -11,7 +11,12 @@ SEARCHES = {
     "tabu": "edgetrack.search.tabu:Tabu",
     "plain": "edgetrack.search.plain:Plain",
     "scatter": "edgetrack.search.scatter:Scatter",
+    "relink": "edgetrack.search.relink:Relink",
     "swarm": "edgetrack.search.swarm:Swarm",
+    "swarm-only": "edgetrack.search.swarm_only:SwarmOnly",
+    "annealed": "edgetrack.search.annealed:Annealed",
+    "evolution": "edgetrack.search.evolution:Evolution",
+    "kernel": "edgetrack.search.mean_shift:MeanShift",
 }
 
 

@@ -1,18 +1,38 @@
 """Steps that several searches have in common."""
 
-from edgetrack.kernels.exact import clamp
+import math
+
+from edgetrack.kernels.exact import clamp, exp, log
 from edgetrack.native import kernel
 from edgetrack.native.buffers import Ints
 from edgetrack.search.particles import Particles
 from edgetrack.search.problem import Problem
 
 LEAST_SPREAD = 1e-6  # lattice steps; an axis that is held still has a spread of zero
+LEAST_TEMPERATURE = 1e-6
 
 
 @kernel
 def evaluate_all(problem: Problem, particles: Particles) -> None:
     for index in range(particles.count):
         particles.fitness[index] = problem.evaluate(particles.states[index])
+
+
+@kernel
+def fitness_deviation(particles: Particles) -> float:
+    """As a temperature, it lets about the same share of particles survive, however flat or sharp the peak."""
+    mean = squares = 0.0
+    for fitness in particles.fitness:
+        mean += fitness / particles.count
+    for fitness in particles.fitness:
+        squares += (fitness - mean) * (fitness - mean)
+    return max(math.sqrt(squares / particles.count), LEAST_TEMPERATURE)
+
+
+@kernel
+def narrowing(first: float, last: float, turn: int, rounds: int) -> float:
+    """A geometric series from `first` to `last` over the rounds, sampled in the middle of each."""
+    return first * exp(log(last / first) * (turn + 0.5) / rounds)
 
 
 @kernel
