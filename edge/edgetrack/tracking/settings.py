@@ -6,6 +6,13 @@ from msgspec import Meta
 
 from edgetrack.limits import MAX_PARTICLES, MAX_ROUNDS, MAX_TARGETS
 from edgetrack.schema import Section
+from edgetrack.tracking.finding_settings import (
+    ColourSettings,
+    FaceSettings,
+    MotionSettings,
+    Polygon,
+    check_ignored,
+)
 
 ProfileName: TypeAlias = Literal["box", "face", "motion", "colour", "hands", "body"]
 SearchName: TypeAlias = Literal[
@@ -54,3 +61,13 @@ class TrackerSettings(Section, frozen=True):
             ge=0, le=86400, description="An unseen target ends after this long, unless it was given by a box."
         ),
     ] = 5.0
+    ignore: Annotated[
+        tuple[Polygon, ...],
+        Meta(max_length=32, description="Polygons in which no target is found, each a list of corners."),
+    ] = ()
+    face: FaceSettings = FaceSettings()
+    motion: MotionSettings = MotionSettings()
+    colour: ColourSettings = ColourSettings()
+
+    def __post_init__(self) -> None:
+        check_ignored(self.ignore)

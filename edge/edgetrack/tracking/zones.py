@@ -9,7 +9,7 @@ from edgetrack.schema import Section, shown
 from edgetrack.tracking.track import Box, Point
 
 _Fraction: TypeAlias = Annotated[float, Meta(ge=0, le=1)]
-_Corner: TypeAlias = Annotated[
+Corner: TypeAlias = Annotated[
     tuple[_Fraction, _Fraction], Meta(extra={"allowed": "[x, y] in fractions of the picture, from 0 to 1"})
 ]
 _JUST_INSIDE = 1e-9
@@ -27,7 +27,7 @@ class Zone(Section, frozen=True):
         ),
     ]
     polygon: Annotated[
-        tuple[_Corner, ...], Meta(min_length=3, max_length=64, description="Its corners, in order.")
+        tuple[Corner, ...], Meta(min_length=3, max_length=64, description="Its corners, in order.")
     ]
     anchor: Annotated[
         Literal["centre", "bottom"],
@@ -43,9 +43,7 @@ class Zone(Section, frozen=True):
     ] = 0.2
 
     def __post_init__(self) -> None:
-        (x0, y0), *others = self.polygon
-        offsets = [(x - x0, y - y0) for x, y in others]
-        if all(abs(ax * by - ay * bx) < 1e-12 for ax, ay in offsets for bx, by in offsets):
+        if not has_area(self.polygon):
             raise SettingsError(
                 f"the polygon of zone {shown(self.name)} has no area; move a corner off the line"
             )
@@ -57,6 +55,12 @@ class Zone(Section, frozen=True):
         y = (top + (height if self.anchor == "bottom" else height / 2)) / size[1]
         # A target that hangs over the picture's edge is still in a zone drawn up to that edge.
         return contains(self.polygon, (_inside_picture(x), _inside_picture(y)))
+
+
+def has_area(polygon: tuple[Point, ...]) -> bool:
+    (x0, y0), *others = polygon
+    offsets = [(x - x0, y - y0) for x, y in others]
+    return any(abs(ax * by - ay * bx) >= 1e-12 for ax, ay in offsets for bx, by in offsets)
 
 
 def contains(polygon: tuple[Point, ...], point: Point) -> bool:
