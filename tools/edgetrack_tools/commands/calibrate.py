@@ -3,6 +3,7 @@
 import argparse
 import logging
 import re
+import shlex
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -76,6 +77,8 @@ def _colour(arguments: argparse.Namespace) -> Iterable[str]:
     write_picture(picture, fit.picture)
     print(f"It matches {fit.target_share:.0%} of what is marked, and {fit.background_share:.1%} elsewhere.")
     print(f"Wrote {arguments.out}. See {picture} for what matches.")
+    setting = shlex.quote(f"tracker.colour.file={arguments.out}")
+    print(f"Follow it with: edgetrack run --profile colour --set {setting}")
     return fit.warnings
 
 
