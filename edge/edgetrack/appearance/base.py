@@ -1,6 +1,6 @@
 """What every model of a box's appearance offers, and the lattice on which boxes are searched."""
 
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from edgetrack.kernels.exact import exp
 from edgetrack.kernels.model import Model
@@ -8,7 +8,10 @@ from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
 from edgetrack.native import entry, kernel
-from edgetrack.native.buffers import Floats
+from edgetrack.native.buffers import Floats, Ints
+
+if TYPE_CHECKING:
+    from edgetrack.tracking.settings import TrackerSettings
 
 # A state says how a box differs from the region last looked at. A pose is a state between lattice points.
 BOX_DIMENSIONS = 4
@@ -16,6 +19,7 @@ X, Y, SCALE, ASPECT = range(BOX_DIMENSIONS)
 SCALE_STEP = 0.06  # natural logarithm of the growth of both sides
 ASPECT_STEP = 0.06  # the width grows by this as the height shrinks by it
 SHAPE_REACH = 3  # steps of scale or aspect either way
+SURVEY_POINTS = 5  # across a box
 
 
 @kernel
@@ -34,7 +38,7 @@ class BoxAppearance(Model):
     reach_y: int
 
     @classmethod
-    def for_targets(cls, count: int) -> list[Self]:
+    def for_targets(cls, count: int, settings: "TrackerSettings") -> list[Self]:
         """One for each target of a pool. They take turns, so they may share their scratch memory."""
         return [cls() for _ in range(count)]
 
@@ -47,9 +51,47 @@ class BoxAppearance(Model):
         """Prepare to score boxes around this region."""
 
     @entry
+    def refine(self, pose: Floats) -> None:
+        """Move the search's estimate to the peak nearby, if the model can score poses as well as states."""
+
+    @entry
+    def survey_span(self, axis: int) -> float:
+        """How many box sides a survey covers along X or Y."""
+        return 2 * self.reach_x / self.steps_x if axis == X else 2 * self.reach_y / self.steps_y
+
+    @entry
+    def survey(self, picture: Picture, region: Region, state: Ints) -> float:
+        """Move the region to the best place on a coarse grid around it, and return the fitness there.
+
+        `state` is scratch. It ends the last look.
+        """
+        self.look(picture, region)
+        stride = max(1, int(min(self.steps_x, self.steps_y) / SURVEY_POINTS))
+        state[:] = 0
+        best, best_x, best_y = -1e30, 0, 0
+        for y in range(-self.reach_y, self.reach_y + 1, stride):
+            for x in range(-self.reach_x, self.reach_x + 1, stride):
+                state[X], state[Y] = x, y
+                fitness = self.fitness(state)
+                if fitness > best:
+                    best, best_x, best_y = fitness, x, y
+        region.x += best_x * region.width / self.steps_x
+        region.y += best_y * region.height / self.steps_y
+        return best
+
+    @entry
     def likeness(self, pose: Floats) -> float:
         """How sure it is, 0..1, that this is the target, by its long-term memory. Under 0.5 means probably not."""
         return 0.0
+
+    @entry
+    def continuity(self, pose: Floats) -> float:
+        """As `likeness`, for a target that was seen about here a moment ago."""
+        return self.likeness(pose)
+
+    @entry
+    def shun(self, pose: Floats) -> None:
+        """Learn that this is not the target."""
 
     @entry
     def learn(self, pose: Floats, seconds: float, random: Random) -> None:

@@ -1,3 +1,5 @@
+# ruff: noqa
+# fmt: off
 # mypy: ignore-errors
 """Sixteen integer channels over a window, summed into cells through one interleaved integral image.
 
@@ -12,7 +14,7 @@ from edgetrack.kernels.integral import integrate
 from edgetrack.kernels.knobs import KNOBS, Knobs
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.window import PIXEL_BYTES, Window
-from edgetrack.native import Scratch, entry, kernel
+from edgetrack.native import Scratch, Struct, entry, kernel
 from edgetrack.native.buffers import ByteRows, Bytes, IntRows, ShortRows, Shorts, zeros
 from edgetrack.native.vectors import (
     Vector,
@@ -33,8 +35,6 @@ BRIGHT, DARK, REDDISH, GREENISH, BLUISH, YELLOWISH, LIKELIHOOD, FLAT = range(8, 
 
 BLOCK = 2  # window pixels
 CELL = 3  # blocks
-COLUMNS = 48  # blocks across the window: a whole number of groups
-MOST_ROWS = 64
 GROUP = 16  # blocks handled at once
 GROUP_PIXELS = GROUP * BLOCK
 GROUP_BYTES = GROUP_PIXELS * PIXEL_BYTES
@@ -61,8 +61,17 @@ def split_colours(row: Bytes, column: int) -> tuple[Vector, Vector, Vector]:
     return blue_green & 0xFF, (blue_green >> 8) & 0xFF, convert(packed >> 16, np.int16) & 0xFF
 
 
+class Light(Struct):
+    """The levels by which luma and gradients are normalised."""
+
+    mean: int  # luma, 0..255
+    contrast: float  # mean deviation from it
+    texture: float  # mean step between neighbouring blocks, across plus down
+
+
 class Channels(Scratch):
     k: Knobs
+    columns: int  # blocks across the window: a whole number of groups
     rows: int  # blocks down the window
     window: Window
     luma: ShortRows  # 0..1020 a pixel, with the edge repeated once all round
@@ -76,31 +85,32 @@ class Channels(Scratch):
     integral: ShortRows
     cells: ShortRows  # the cell whose top-left block is at each position
 
-    def __init__(self) -> None:
+    def __init__(self, columns: int, most_rows: int) -> None:
         self.k = KNOBS
-        self.window = Window(COLUMNS * BLOCK, MOST_ROWS * BLOCK)
-        self.luma = zeros((MOST_ROWS * BLOCK + 2, COLUMNS * BLOCK + GROUP), np.int16)
-        self.block_luma = zeros((MOST_ROWS, COLUMNS), np.int16)
-        self.red_green = zeros((MOST_ROWS, COLUMNS), np.int16)
-        self.blue_yellow = zeros((MOST_ROWS, COLUMNS), np.int16)
-        self.colour_bins = zeros((MOST_ROWS, COLUMNS), np.int16)
-        self.likelihood = zeros((MOST_ROWS, COLUMNS), np.uint8)
-        self.likelihood_integral = zeros((MOST_ROWS + 1, COLUMNS + 1), np.int32)
+        self.columns = columns
+        self.window = Window(columns * BLOCK, most_rows * BLOCK)
+        self.luma = zeros((most_rows * BLOCK + 2, columns * BLOCK + GROUP), np.int16)
+        self.block_luma = zeros((most_rows, columns), np.int16)
+        self.red_green = zeros((most_rows, columns), np.int16)
+        self.blue_yellow = zeros((most_rows, columns), np.int16)
+        self.colour_bins = zeros((most_rows, columns), np.int16)
+        self.likelihood = zeros((most_rows, columns), np.uint8)
+        self.likelihood_integral = zeros((most_rows + 1, columns + 1), np.int32)
         self.planes = zeros((2, GROUP * CHANNELS), np.int16)
-        self.integral = zeros((MOST_ROWS + 1, (COLUMNS + 1) * CHANNELS), np.int16)
-        self.cells = zeros((MOST_ROWS, COLUMNS * CHANNELS), np.int16)
+        self.integral = zeros((most_rows + 1, (columns + 1) * CHANNELS), np.int16)
+        self.cells = zeros((most_rows, columns * CHANNELS), np.int16)
 
     @entry
     def read(self, picture: Picture, x: float, y: float, step_x: float, step_y: float, rows: int) -> None:
         """Sample the surroundings of (x, y), and find their colours. Steps are picture pixels a block."""
         self.rows = rows
-        self.window.sample(picture, x, y, step_x / BLOCK, step_y / BLOCK, COLUMNS * BLOCK, rows * BLOCK)
+        self.window.sample(picture, x, y, step_x / BLOCK, step_y / BLOCK, self.columns * BLOCK, rows * BLOCK)
         for row in range(rows):
-            for column in range(0, COLUMNS, GROUP):
+            for column in range(0, self.columns, GROUP):
                 self.read_group(row, column)
         for line in self.luma[1 : rows * BLOCK + 1]:
             line[0] = line[1]
-            line[COLUMNS * BLOCK + 1] = line[COLUMNS * BLOCK]
+            line[self.columns * BLOCK + 1] = line[self.columns * BLOCK]
         self.luma[0][:] = self.luma[1]
         self.luma[rows * BLOCK + 1][:] = self.luma[rows * BLOCK]
 
@@ -120,40 +130,43 @@ class Channels(Scratch):
         store(self.colour_bins[row], column, ((blue >> 4) << 8) | ((green >> 4) << 4) | (red >> 4))
 
     @entry
-    def describe(self, colour_table: Bytes) -> None:
+    def describe(self, colour_table: Bytes, light: Light) -> None:
         """Fill `cells` and `likelihood_integral`, given each colour bin's likelihood of being the target's."""
         for row in range(self.rows):
             bins, likelihood = self.colour_bins[row], self.likelihood[row]
-            for column in range(COLUMNS):
+            for column in range(self.columns):
                 likelihood[column] = colour_table[bins[column]]
-        integrate(self.likelihood, COLUMNS, self.rows, self.likelihood_integral)
-        mean, contrast, texture = self.statistics()
+        integrate(self.likelihood, self.columns, self.rows, self.likelihood_integral)
+        mean, contrast, texture = light.mean, light.contrast, light.texture
         for row in range(self.rows):
             running = splat(0, np.int16, CHANNELS)
-            for column in range(0, COLUMNS, GROUP):
+            for column in range(0, self.columns, GROUP):
                 self.gradient_planes(row, column, texture * self.k.sat + self.k.sat0)
                 self.colour_planes(row, column, mean, contrast)
                 running = self.integrate_group(row, column, running)
         self.sum_cells()
 
-    @kernel
-    def statistics(self) -> tuple[int, float, float]:
-        """The window's mean luma, mean deviation from it, and mean step between neighbouring blocks."""
-        blocks = self.rows * COLUMNS
-        added = splat(0, np.int32, GROUP)
-        for row in self.block_luma[: self.rows]:
-            for column in range(0, COLUMNS, GROUP):
+    @entry
+    def measure(self, light: Light, border_x: int, border_y: int) -> None:
+        """Measure the light in the window, less a border of at least one block."""
+        columns = (self.columns - 2 * border_x) // GROUP * GROUP
+        left = (self.columns - columns) // 2
+        blocks = (self.rows - 2 * border_y) * columns
+        added = deviations = steps = splat(0, np.int32, GROUP)
+        for row in self.block_luma[border_y : self.rows - border_y]:
+            for column in range(left, left + columns, GROUP):
                 added += convert(load(row, column, GROUP), np.int32)
         mean = total(added) // blocks
-        deviations = steps = splat(0, np.int32, GROUP)
-        for y in range(1, self.rows):
-            for column in range(0, COLUMNS, GROUP):
+        for y in range(border_y, self.rows - border_y):
+            for column in range(left, left + columns, GROUP):
                 here = load(self.block_luma[y], column, GROUP)
                 above = load(self.block_luma[y - 1], column, GROUP)
-                beside = load(self.block_luma[y], max(column - 1, 1) if column else 1, GROUP)
+                beside = load(self.block_luma[y], column - 1, GROUP)
                 deviations += convert(abs(here - mean), np.int32)
                 steps += convert(abs(here - above) + abs(here - beside), np.int32)
-        return mean, total(deviations) / blocks, total(steps) / blocks
+        light.mean = mean
+        light.contrast = total(deviations) / blocks
+        light.texture = total(steps) / blocks
 
     @kernel
     def gradient(self, y: int, x: int, knee: float) -> tuple[Vector, Vector]:
@@ -229,7 +242,7 @@ class Channels(Scratch):
     def sum_cells(self) -> None:
         for row in range(self.rows - CELL + 1):
             top, bottom, cells = self.integral[row], self.integral[row + CELL], self.cells[row]
-            for left in range(0, (COLUMNS - CELL + 1) * CHANNELS, CHANNELS):
+            for left in range(0, (self.columns - CELL + 1) * CHANNELS, CHANNELS):
                 right = left + CELL * CHANNELS
                 before = load(bottom, left, CHANNELS) - load(top, left, CHANNELS)
                 store(cells, left, load(bottom, right, CHANNELS) - load(top, right, CHANNELS) - before)

@@ -34,6 +34,8 @@ MOST_CLIMBS = 6  # sweeps over the axes
 
 
 class Tabu(Search):
+    DEFAULT_ROUNDS = 20
+
     good_count: int
     normal_count: int
     table: TabuTable
