@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from edgetrack.appearance.base import BoxAppearance
+    from edgetrack.tracking.settings import TrackerSettings
 
 # Imported, and so compiled, only when chosen.
 BOX_APPEARANCES = {
@@ -12,6 +13,6 @@ BOX_APPEARANCES = {
 }
 
 
-def make_appearances(name: str, count: int) -> "list[BoxAppearance]":
+def make_appearances(name: str, count: int, settings: "TrackerSettings") -> "list[BoxAppearance]":
     appearance_class: type[BoxAppearance] = resolve_name(BOX_APPEARANCES[name])
-    return appearance_class.for_targets(count)
+    return appearance_class.for_targets(count, settings)

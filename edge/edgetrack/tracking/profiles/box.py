@@ -30,7 +30,7 @@ class BoxProfile(Profile):
         search = self.new_search(BOX_DIMENSIONS)
         self.followers = [
             Follower(self.lifetimes, appearance, search, self.particle_count, self.random, self.stopwatch)
-            for appearance in make_appearances(self.appearance_name, self.max_targets)
+            for appearance in make_appearances(self.appearance_name, self.max_targets, settings)
         ]
 
     def targets(self) -> list[Follower]:
