@@ -7,6 +7,7 @@ from edgetrack.native.buffers import ByteRows, Bytes, Ints, Shorts, zeros
 from edgetrack.native.vectors import load, total
 
 STRIDE = 16  # empty cells skipped at once
+NO_RUN = -1
 
 
 class Blob(Scratch):
@@ -30,7 +31,7 @@ class Blobs(Scratch):
     run_row: Shorts
     run_start: Shorts
     run_stop: Shorts
-    next_run: Ints  # of the same region; 0 after its last
+    next_run: Ints  # of the same region; NO_RUN after its last
     parent: Ints  # an earlier run of the same region, or the run itself
     area: Ints  # at a region's first run
 
@@ -66,11 +67,9 @@ class Blobs(Scratch):
     def paint(self, blob: Blob, plane: ByteRows, value: int) -> None:
         """Write a value to the cells of one of `found`."""
         run = blob.first_run
-        while True:
+        while run != NO_RUN:
             plane[self.run_row[run]][self.run_start[run] : self.run_stop[run]] = value
             run = self.next_run[run]
-            if run == 0:
-                return
 
     @kernel
     def add_runs(self, row: Bytes, columns: int, y: int) -> None:
@@ -87,7 +86,7 @@ class Blobs(Scratch):
             if x > start:
                 run = self.run_count
                 self.run_row[run], self.run_start[run], self.run_stop[run] = y, start, x
-                self.parent[run], self.next_run[run], self.area[run] = run, 0, 0
+                self.parent[run], self.next_run[run], self.area[run] = run, NO_RUN, 0
                 self.run_count += 1
 
     @kernel
@@ -137,12 +136,10 @@ class Blobs(Scratch):
         run = blob.first_run
         blob.left, blob.right, blob.top = self.run_start[run], self.run_stop[run], self.run_row[run]
         twice_x = twice_y = 0
-        while True:
+        while run != NO_RUN:
             y, start, stop = self.run_row[run], self.run_start[run], self.run_stop[run]
             blob.left, blob.right, blob.bottom = min(blob.left, start), max(blob.right, stop), y + 1
             twice_x += (start + stop) * (stop - start)
             twice_y += (2 * y + 1) * (stop - start)
             run = self.next_run[run]
-            if run == 0:
-                break
         blob.x, blob.y = twice_x / (2 * blob.area), twice_y / (2 * blob.area)

@@ -37,6 +37,14 @@ class FaceSettings(Section, frozen=True):
             "Halving it makes a sweep of the picture four times as long.",
         ),
     ] = 0.08
+    patience_seconds: Annotated[
+        float,
+        Meta(
+            ge=0.5,
+            le=3600,
+            description="In the profile `face`, a track that the detector has not seen for this long is lost.",
+        ),
+    ] = 3.0
 
 
 class MotionSettings(Section, frozen=True):

@@ -10,6 +10,9 @@ if TYPE_CHECKING:
 # Imported, and so compiled, only when chosen.
 PROFILES = {
     "box": "edgetrack.tracking.profiles.box:BoxProfile",
+    "face": "edgetrack.tracking.profiles.face:FaceProfile",
+    "motion": "edgetrack.tracking.profiles.motion:MotionProfile",
+    "colour": "edgetrack.tracking.profiles.colour:ColourProfile",
 }
 
 

@@ -1,0 +1,95 @@
+"""Tells a thing from a ghost or a patch of light, by where the edges are.
+
+A thing has an outline in the frame that the background lacks. A ghost, left where something has gone, has its
+outline in the background. Light and shade have a soft outline, or let the background's texture through.
+"""
+
+from edgetrack.acquire.background import Background
+from edgetrack.acquire.blobs import NO_RUN, Blob, Blobs
+from edgetrack.native import entry, kernel
+
+THING, UNCLEAR, NOTHING = range(3)
+
+OUTSIDE = 2  # cells from a blob's edge to what lies clear of it
+LEAST_OUTLINE = 8  # levels by which a thing's outline exceeds the background's
+GHOST_RATIO = 1.5
+TEXTURE_STEP = 2  # cells
+LEAST_TEXTURE = 3  # levels a step
+LEAST_TEXTURE_SAMPLES = 24
+TEXTURE_MISMATCH = 0.55  # of the texture; a flat thing leaves 1
+
+
+@kernel
+def contrast(first: tuple[int, int, int], second: tuple[int, int, int]) -> int:
+    return max(abs(first[0] - second[0]), max(abs(first[1] - second[1]), abs(first[2] - second[2])))
+
+
+@kernel
+def brightness(colour: tuple[int, int, int]) -> float:
+    return (colour[0] + 2 * colour[1] + colour[2]) / 4
+
+
+@kernel
+def outlines(background: Background, blobs: Blobs, blob: Blob) -> tuple[float, float]:
+    """The mean contrast across the blob's left and right edges, in the frame and in the background."""
+    thumbnail = background.thumbnail
+    seen = known = edges = 0
+    run = blob.first_run
+    while run != NO_RUN:
+        y, first, last = blobs.run_row[run], blobs.run_start[run], blobs.run_stop[run] - 1
+        inset = min(1, last - first)
+        for inner, outer in ((first + inset, first - OUTSIDE), (last - inset, last + OUTSIDE)):
+            if 0 <= outer < thumbnail.columns:
+                seen += contrast(thumbnail.colour(inner, y), thumbnail.colour(outer, y))
+                known += contrast(background.colour(inner, y), background.colour(outer, y))
+                edges += 1
+        run = blobs.next_run[run]
+    return seen / max(edges, 1), known / max(edges, 1)
+
+
+@kernel
+def is_see_through(background: Background, blobs: Blobs, blob: Blob) -> bool:
+    """Whether the background's texture shows inside the blob, only brighter or darker."""
+    thumbnail = background.thumbnail
+    texture = mismatch = 0.0
+    samples = 0
+    run = blob.first_run
+    while run != NO_RUN:
+        y = blobs.run_row[run]
+        for x in range(blobs.run_start[run] + 1, blobs.run_stop[run] - 1 - TEXTURE_STEP, 2 * TEXTURE_STEP):
+            seen, seen_next = (
+                brightness(thumbnail.colour(x, y)),
+                brightness(thumbnail.colour(x + TEXTURE_STEP, y)),
+            )
+            known, known_next = (
+                brightness(background.colour(x, y)),
+                brightness(background.colour(x + TEXTURE_STEP, y)),
+            )
+            expected = (known_next - known) * (seen + seen_next + 1) / (known + known_next + 1)
+            if abs(expected) >= LEAST_TEXTURE:
+                texture += abs(expected)
+                mismatch += abs(seen_next - seen - expected)
+                samples += 1
+        run = blobs.next_run[run]
+    return samples >= LEAST_TEXTURE_SAMPLES and mismatch < TEXTURE_MISMATCH * texture
+
+
+@entry
+def judge(background: Background, blobs: Blobs, blob: Blob) -> int:
+    """THING, UNCLEAR or NOTHING, for a blob of the background's mask."""
+    seen, known = outlines(background, blobs, blob)
+    if known > GHOST_RATIO * seen:
+        return NOTHING
+    if seen < known + LEAST_OUTLINE or is_see_through(background, blobs, blob):
+        return UNCLEAR
+    return THING
+
+
+@entry
+def absorb(background: Background, blobs: Blobs, blob: Blob) -> None:
+    """Take a blob as background."""
+    run = blob.first_run
+    while run != NO_RUN:
+        for x in range(blobs.run_start[run], blobs.run_stop[run]):
+            background.absorb(x, blobs.run_row[run])
+        run = blobs.next_run[run]

@@ -1,0 +1,69 @@
+"""The profile `motion`: whatever differs from the empty scene, before a fixed camera."""
+
+from typing import ClassVar
+
+from edgetrack.acquire.background import Background
+from edgetrack.acquire.outline import NOTHING, THING, absorb, judge
+from edgetrack.native import entry, kernel
+from edgetrack.tracking.crowd.member import Member
+from edgetrack.tracking.profiles.masked import WORKING_SIZE, MaskedProfile
+from edgetrack.tracking.settings import TrackerSettings
+from edgetrack.tracking.target import COASTING, FREE, TRACKING
+from edgetrack.tracking.track import Frame
+
+PROTECTED_MARGIN = 0.65  # of a target's width and height, either side of its centre
+
+
+class MotionProfile(MaskedProfile):
+    NAME: ClassVar[str] = "motion"
+
+    background: Background
+    still_seconds: float
+
+    def __init__(self, settings: TrackerSettings) -> None:
+        self.background = Background(*WORKING_SIZE)
+        self.still_seconds = settings.motion.still_seconds
+        super().__init__(settings, self.background.thumbnail, settings.motion.smallest)
+
+    def set_background(self, image: Frame) -> None:
+        self.background.set_background(self.picture)
+
+    @entry
+    def find_foreground(self, time: float) -> None:
+        background, blobs = self.background, self.foreground.blobs
+        self.protect_targets()
+        background.update(self.picture, time)
+        for member in self.crowd.members:
+            if member.stage == TRACKING and time - member.rest_time > self.still_seconds:
+                self.retire(member)
+        for label in range(self.find_blobs(background.mask)):
+            verdict = judge(background, blobs, blobs.found[label])
+            if verdict == NOTHING:
+                absorb(background, blobs, blobs.found[label])
+            else:
+                self.foreground.admit(label, verdict == THING)
+
+    @kernel
+    def protect_targets(self) -> None:
+        for member in self.crowd.members:
+            if TRACKING <= member.stage <= COASTING:
+                left, top, right, bottom = surroundings(member)
+                self.background.protect(left, top, right, bottom)
+
+    @kernel
+    def retire(self, member: Member) -> None:
+        """End the track of something that has become furniture."""
+        thumbnail = self.background.thumbnail
+        left, top, right, bottom = surroundings(member)
+        for y in range(max(int(top), 0), min(int(bottom) + 1, thumbnail.rows)):
+            for x in range(max(int(left), 0), min(int(right) + 1, thumbnail.columns)):
+                self.background.absorb(x, y)
+        member.stage = FREE
+
+
+@kernel
+def surroundings(member: Member) -> tuple[float, float, float, float]:
+    """Left, top, right and bottom."""
+    region = member.region
+    across, down = region.width * PROTECTED_MARGIN, region.height * PROTECTED_MARGIN
+    return region.x - across, region.y - down, region.x + across, region.y + down
