@@ -12,12 +12,13 @@ from msgspec import Meta
 from msgspec import inspect as kinds
 
 from edgetrack import schema
+from edgetrack.calibration.settings import CalibrationSettings
 from edgetrack.capture.settings import CameraSettings, source_kind
 from edgetrack.daemon.settings import IdleSettings, StatusSettings
 from edgetrack.errors import InputError, SettingsError
 from edgetrack.files import read_text
 from edgetrack.limits import MAX_TARGETS
-from edgetrack.publish.settings import MqttSettings, UdpSettings
+from edgetrack.publish.settings import MqttSettings, OscSettings, PublishSettings, TuioSettings, UdpSettings
 from edgetrack.schema import Section, shown
 from edgetrack.tracking.settings import ProfileName, TrackerSettings
 from edgetrack.tracking.zones import Zone
@@ -60,8 +61,12 @@ class Settings(Section, frozen=True):
     camera: CameraSettings = CameraSettings()
     tracker: TrackerSettings = TrackerSettings()
     zones: Annotated[tuple[Zone, ...], Meta(max_length=32)] = ()
+    calibration: CalibrationSettings = CalibrationSettings()
+    publish: PublishSettings = PublishSettings()
     udp: UdpSettings = UdpSettings()
     mqtt: MqttSettings = MqttSettings()
+    osc: OscSettings = OscSettings()
+    tuio: TuioSettings = TuioSettings()
     idle: IdleSettings = IdleSettings()
     status: StatusSettings = StatusSettings()
 

@@ -17,6 +17,8 @@ _SHORTHANDS = {
     "node": "node",
     "udp": "udp.to",
     "mqtt": "mqtt.url",
+    "osc": "osc.to",
+    "tuio": "tuio.to",
 }
 
 
@@ -53,6 +55,10 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--node", metavar="NAME", help="this board's name (default: the host name)")
     parser.add_argument("--udp", action="append", metavar="HOST:PORT", help="send JSON here; may be repeated")
     parser.add_argument("--mqtt", metavar="mqtt://HOST:PORT", help="publish to this broker")
+    parser.add_argument("--osc", action="append", metavar="HOST:PORT", help="send OSC here; may be repeated")
+    parser.add_argument(
+        "--tuio", action="append", metavar="HOST:PORT", help="send TUIO here; may be repeated"
+    )
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:

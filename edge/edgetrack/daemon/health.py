@@ -43,7 +43,7 @@ class Meter:
         pace = Pace(
             fps=round(frames / seconds, 1),
             age_ms=round(self._age_sum / frames, 2) if frames else None,
-            age_max_ms=self._age_max if frames else None,
+            age_max_ms=round(self._age_max, 2) if frames else None,
             cpu_percent=round(100 * (time.process_time() - self._cpu_before) / seconds, 1),
         )
         self._begin_interval(now)

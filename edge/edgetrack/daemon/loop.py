@@ -4,7 +4,7 @@ import logging
 import math
 import time
 
-from edgetrack.capture.source import Capture, Feed
+from edgetrack.capture.source import Capture, Crop, Feed
 from edgetrack.daemon.commands import Add, Command, Inbox, Pause, Remove, Reset, Resume
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.outputs import Outputs
@@ -29,6 +29,7 @@ class Loop:
         assert plan.feed is not None and plan.engine is not None
         self.settings = plan.settings
         self.feed: Feed = plan.feed
+        self.surveyor = plan.surveyor
         self._inbox = inbox
         self._notifier = notifier
         self._outputs = Outputs()
@@ -36,6 +37,7 @@ class Loop:
         self._reporter = Reporter(plan.settings, self._outputs)
         self._mode: Mode = "running"
         self._size: Size | None = None  # None until the engine has seen a frame of this feed
+        self._surveyed: tuple[Size, Crop | None] | None = None  # the view that calibrations were checked for
         self._starting = True
         self._last_in_view = -math.inf  # on the feed's clock
         self._last_message = time.monotonic()
@@ -62,6 +64,8 @@ class Loop:
 
     def adopt(self, plan: Plan) -> None:
         """Switch to new settings, keeping whatever they do not change."""
+        if plan.surveyor is not None and plan.feed is None and self._surveyed is not None:
+            plan.surveyor.check(*self._surveyed)
         self._outputs.replace(plan.outputs)
         if plan.feed is not None:
             self.feed.close()
@@ -73,7 +77,7 @@ class Loop:
             self._size = None
         if plan.engine is not None:
             self._reporter.begin_new_run()
-        self.settings = plan.settings
+        self.settings, self.surveyor, self._surveyed = plan.settings, plan.surveyor, None
         self._reporter.configure(plan.settings)
         self._set_mode("paused" if self._mode == "paused" else "running")
         self._next_status = 0.0
@@ -88,6 +92,8 @@ class Loop:
     def _process(self, capture: Capture) -> None:
         height, width = capture.image.shape[:2]
         size = width, height
+        if (size, self.feed.crop) != self._surveyed:
+            self._check_calibration(size)
         if self._inbox:
             self._inbox.serve(lambda command: self._obey(command, capture))
         tracks = None
@@ -98,6 +104,19 @@ class Loop:
         self._reporter.frame(tracks, size, capture.time, capture.time + self.feed.clock_offset)
         for observer in self._pilot.observers:
             observer.see_frame(capture, tracks)
+
+    def _check_calibration(self, size: Size) -> None:
+        """A misfit stops a start. Later it only takes angles and metres out of the messages."""
+        self._surveyed = size, self.feed.crop
+        self._reporter.surveyor, self._reporter.calibration_fault = self.surveyor, None
+        try:
+            if self.surveyor is not None:
+                self.surveyor.check(size, self.feed.crop)
+        except SettingsError as error:
+            if self._starting:
+                raise
+            _log.error("%s", error)
+            self._reporter.surveyor, self._reporter.calibration_fault = None, str(error)
 
     def _follow_size(self, capture: Capture) -> None:
         """Start the settings' boxes on the first frame, and start afresh when the size changes."""

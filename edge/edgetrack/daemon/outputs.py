@@ -1,4 +1,7 @@
-"""The outputs that the settings ask for. A new one is a function and a line in `BUILDERS`."""
+"""The outputs that the settings ask for. A new one is a function and a line in `BUILDERS`.
+
+Each is imported only when it is switched on, since most weigh megabytes.
+"""
 
 from collections.abc import Callable, Iterator
 
@@ -16,14 +19,37 @@ def _udp(settings: Settings, inbox: Inbox | None) -> Output | None:
 def _mqtt(settings: Settings, inbox: Inbox | None) -> Output | None:
     if settings.mqtt.url is None:
         return None
-    from edgetrack.publish.mqtt import MqttOutput  # late: paho and ssl weigh several megabytes
+    from edgetrack.publish.mqtt import MqttOutput
 
-    return MqttOutput(settings.mqtt, settings.node, None if inbox is None else inbox.submit)
+    commands = None if inbox is None else inbox.submit
+    if not settings.mqtt.home_assistant:
+        return MqttOutput(settings.mqtt, settings.node, commands)
+    from edgetrack.publish.home_assistant import HomeAssistantOutput
+
+    return HomeAssistantOutput(settings.mqtt, settings.node, [zone.name for zone in settings.zones], commands)
+
+
+def _osc(settings: Settings, inbox: Inbox | None) -> Output | None:
+    if not settings.osc.to:
+        return None
+    from edgetrack.publish.osc import OscOutput
+
+    return OscOutput(settings.osc.addresses())
+
+
+def _tuio(settings: Settings, inbox: Inbox | None) -> Output | None:
+    if not settings.tuio.to:
+        return None
+    from edgetrack.publish.tuio import TuioOutput
+
+    return TuioOutput(settings.tuio.addresses(), settings.node)
 
 
 BUILDERS: tuple[Callable[[Settings, Inbox | None], Output | None], ...] = (
     _udp,
     _mqtt,
+    _osc,
+    _tuio,
 )
 
 

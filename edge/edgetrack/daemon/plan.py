@@ -9,6 +9,7 @@ from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import NamedTuple
 
+from edgetrack.calibration.surveyor import Surveyor, make_surveyor
 from edgetrack.capture.feeds import make_feed
 from edgetrack.capture.source import Feed
 from edgetrack.config import Settings
@@ -19,20 +20,22 @@ from edgetrack.tracking.engine import Engine
 
 
 class Plan(NamedTuple):
-    """The parts for some settings, none of them started. None means that the running part stays."""
+    """The parts for some settings, none of them started. Without a feed or an engine, the running one stays."""
 
     settings: Settings
     outputs: list[Output]
     feed: Feed | None
     engine: Engine | None
+    surveyor: Surveyor | None = None
 
 
 def make_plan(settings: Settings, inbox: Inbox, running: Settings | None) -> Plan:
     outputs = build_outputs(settings, inbox)
+    surveyor = make_surveyor(settings.calibration, settings.camera)
     same_camera = running is not None and running.camera == settings.camera
     feed = None if same_camera else make_feed(settings.camera, boxed=bool(settings.boxes))
     same_tracker = running is not None and running.tracker == settings.tracker
-    return Plan(settings, outputs, feed, None if same_tracker else Engine(settings.tracker))
+    return Plan(settings, outputs, feed, None if same_tracker else Engine(settings.tracker), surveyor)
 
 
 def plan_in_background(load: Callable[[], Settings], inbox: Inbox, running: Settings | None) -> Future[Plan]:

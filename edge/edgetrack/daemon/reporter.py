@@ -1,12 +1,15 @@
 """Turns what the loop finds into messages: targets, events and status."""
 
 import time
+from collections.abc import Sequence
 
+from edgetrack.calibration.surveyor import Surveyor
 from edgetrack.capture.source import Feed
 from edgetrack.config import Settings
 from edgetrack.daemon.health import Meter, resident_mb, temperature_c
 from edgetrack.daemon.outputs import Outputs
 from edgetrack.publish.message import VERSION, CameraHealth, Messages, Mode, Size, StatusMessage
+from edgetrack.publish.shaping import RateLimit, Smoother, look_ahead
 from edgetrack.redact import redact
 from edgetrack.tracking.events import Event, Monitor
 from edgetrack.tracking.track import Track
@@ -14,16 +17,20 @@ from edgetrack.tracking.track import Track
 
 class Reporter:
     def __init__(self, settings: Settings, outputs: Outputs) -> None:
+        self.surveyor: Surveyor | None = None  # whoever sets it has checked it against the picture
+        self.calibration_fault: str | None = None
         self._settings = settings
         self._outputs = outputs
         self._messages = Messages(settings.node)
         self._monitor = Monitor(settings.zones)
         self._meter = Meter()
         self._size: Size | None = None
+        self._start_shaping()
 
     def configure(self, settings: Settings) -> None:
         self._settings = settings
         self._messages.node = settings.node
+        self._start_shaping()
         self._send_events(self._monitor.set_zones(settings.zones), time.time())
 
     def begin_new_run(self) -> None:
@@ -32,15 +39,19 @@ class Reporter:
 
     def frame(self, tracks: list[Track] | None, size: Size, tracker_time: float, captured: float) -> None:
         """Publish one frame. `tracks` is None while paused; `captured` is on the monotonic clock."""
-        message = self._messages.targets(tracks or (), size, captured)
-        self._outputs.send_targets(message)
+        shaped: Sequence[Track] = tracks or ()
+        if self._smoother is not None:
+            shaped = self._smoother.smooth(shaped, size[0], tracker_time)
+        age = time.monotonic() - captured
+        if self._rate_limit is None or self._rate_limit.admits(captured):
+            self._send_targets(shaped, size, captured, age)
         self._size = size
-        self._meter.count_frame(message.age_ms)
+        self._meter.count_frame(1e3 * age)
         events = (
             self._monitor.lose_all() if tracks is None else self._monitor.update(tracks, size, tracker_time)
         )
         if events:
-            self._send_events(events, message.time)
+            self._send_events(events, time.time() - (time.monotonic() - captured))
 
     def nothing_seen(self) -> None:
         """Publish an empty message though there is no frame, so that nobody holds on to a stale target."""
@@ -77,9 +88,26 @@ class Reporter:
             counts=self._monitor.counts(),
             camera=camera,
             outputs=self._outputs.health(),
+            calibration_fault=self.calibration_fault,
         )
         self._outputs.send_status(message)
         return message
+
+    def _start_shaping(self) -> None:
+        publish = self._settings.publish
+        self._smoother = Smoother(publish) if publish.smooth else None
+        self._rate_limit = RateLimit(publish.max_rate) if publish.max_rate else None
+
+    def _send_targets(self, tracks: Sequence[Track], size: Size, captured: float, age: float) -> None:
+        publish = self._settings.publish
+        if publish.compensate or publish.lead_ms:
+            ahead = publish.lead_ms / 1e3 + (age if publish.compensate else 0.0)
+            tracks = [look_ahead(track, ahead) for track in tracks]
+        message = self._messages.targets(tracks, size, captured)
+        if self.surveyor is not None:
+            for track, target in zip(tracks, message.targets, strict=True):
+                target.pan, target.tilt, target.floor = self.surveyor.place(track.box, size)
+        self._outputs.send_targets(message)
 
     def _send_events(self, events: list[Event], wall_time: float) -> None:
         counts = self._monitor.counts()

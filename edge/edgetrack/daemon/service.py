@@ -90,10 +90,11 @@ class Service:
         try:
             loop.adopt(planned.result())
             _log.info("reloaded the settings")
-        except (EdgetrackError, OSError) as error:  # an output failed to start, after others had been closed
+        except (EdgetrackError, OSError) as error:  # perhaps after some outputs had been closed
             _log.error("keeping the old settings: %s", error)
             with contextlib.suppress(EdgetrackError, OSError):
-                loop.adopt(Plan(loop.settings, build_outputs(loop.settings, self._inbox), None, None))
+                outputs = build_outputs(loop.settings, self._inbox)
+                loop.adopt(Plan(loop.settings, outputs, None, None, loop.surveyor))
 
 
 def _log_plan(plan: Plan) -> None:

@@ -32,6 +32,9 @@ class Target(msgspec.Struct, omit_defaults=True, gc=False):
     vx: float
     vy: float
     confidence: float
+    pan: float | None = None  # degrees
+    tilt: float | None = None
+    floor: Point | None = None  # metres
     joints: dict[str, Point] | None = None
 
 
@@ -94,6 +97,7 @@ class StatusMessage(msgspec.Struct):
     counts: Counts
     camera: CameraHealth
     outputs: dict[str, OutputHealth]
+    calibration_fault: str | None = None
 
 
 class Reply(msgspec.Struct, omit_defaults=True):

@@ -1,7 +1,7 @@
-"""The `[udp]` and `[mqtt]` tables."""
+"""The tables of the transports, and `[publish]`."""
 
 import re
-from typing import Annotated, NamedTuple
+from typing import Annotated, ClassVar, NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from msgspec import Meta
@@ -65,6 +65,8 @@ def _is_host(host: str) -> bool:
 class UdpSettings(Section, frozen=True):
     """One JSON datagram a frame."""
 
+    TABLE: ClassVar[str] = "udp"
+
     to: Annotated[
         tuple[str, ...],
         Meta(max_length=16, description="`HOST:PORT`, or a list of them. Broadcast and multicast work too."),
@@ -74,7 +76,46 @@ class UdpSettings(Section, frozen=True):
         self.addresses()
 
     def addresses(self) -> list[Address]:
-        return [parse_address(text, "udp.to") for text in self.to]
+        return [parse_address(text, f"{self.TABLE}.to") for text in self.to]
+
+
+class OscSettings(UdpSettings, frozen=True):
+    """Targets, joints and events as Open Sound Control."""
+
+    TABLE: ClassVar[str] = "osc"
+
+
+class TuioSettings(UdpSettings, frozen=True):
+    """Targets as TUIO 1.1 cursors and blobs. Clients usually listen on port 3333."""
+
+    TABLE: ClassVar[str] = "tuio"
+
+
+class PublishSettings(Section, frozen=True):
+    """What is done to positions before any transport carries them. Events and zones are not affected."""
+
+    smooth: Annotated[bool, Meta(description="Pass boxes and joints through a One Euro filter.")] = False
+    min_cutoff: Annotated[
+        float, Meta(ge=0.01, le=100, description="The filter's cutoff at rest, in hertz. Lower is steadier.")
+    ] = 1.0
+    beta: Annotated[
+        float,
+        Meta(
+            ge=0,
+            le=1000,
+            description="Hertz added to the cutoff at a speed of one picture width a second. Higher lags less.",
+        ),
+    ] = 20.0
+    compensate: Annotated[
+        bool, Meta(description="Move each target along its velocity by the time since its capture.")
+    ] = False
+    lead_ms: Annotated[
+        float, Meta(ge=0, le=1000, description="Move it this much further, for the consumer's own delay.")
+    ] = 0.0
+    max_rate: Annotated[
+        float,
+        Meta(ge=0, le=1000, description="The most `targets` messages a second. 0: one for every frame."),
+    ] = 0.0
 
 
 class MqttSettings(Section, frozen=True):
@@ -111,11 +152,22 @@ class MqttSettings(Section, frozen=True):
         int, Meta(ge=1, le=3600, description="Seconds. A silent broker is given up after twice this.")
     ] = 10
     commands: Annotated[bool, Meta(description="Obey what arrives on the `command` topic.")] = True
+    home_assistant: Annotated[bool, Meta(description="Appear as a device in Home Assistant.")] = False
+    home_assistant_prefix: Annotated[
+        str,
+        Meta(
+            pattern=r"\A[\w.-]{1,64}(/[\w.-]{1,64}){0,7}\Z",
+            extra={"allowed": "a topic without wildcards"},
+            description="Home Assistant's discovery prefix.",
+        ),
+    ] = "homeassistant"
 
     def __post_init__(self) -> None:
         if self.url is not None and not parse_broker(self.url).tls and (self.ca_file or self.cert_file):
             raise SettingsError(
                 f"mqtt.url = {shown(self.url)} is not encrypted, yet a certificate is set; use mqtts://"
             )
+        if self.home_assistant and self.url is None:
+            raise SettingsError("mqtt.home_assistant is on without a broker; set mqtt.url")
         if self.key_file and not self.cert_file:
             raise SettingsError("mqtt.key_file is set without mqtt.cert_file; set both")

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from edgetrack import schema
+from edgetrack.calibration.surveyor import make_surveyor
 from edgetrack.daemon.outputs import build_outputs
 from edgetrack.redact import redact
 from edgetrack.schema import Section
@@ -18,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--check",
         action="store_true",
-        help="also read the password and certificates, and print only the verdict",
+        help="also read the password, certificates and calibrations, and print only the verdict",
     )
     flags.add_source_flag(parser)
     flags.add_tracker_flags(parser)
@@ -30,6 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings = flags.settings_from(arguments)
     if arguments.check:
         build_outputs(settings)
+        make_surveyor(settings.calibration, settings.camera)
         print(f"{arguments.config or 'the settings'}: ok")
     else:
         sys.stdout.buffer.write("\n".join([*toml_lines(settings), ""]).encode())  # TOML is always UTF-8

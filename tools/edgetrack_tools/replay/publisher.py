@@ -28,6 +28,7 @@ class Publisher:
             self._clock_offset = now - step.time
         elif wait > 0:
             time.sleep(wait)
+        self._reporter.surveyor = step.surveyor
         self._reporter.frame(list(step.tracks), step.size, step.time, step.time + self._clock_offset)
 
     def close(self) -> None:

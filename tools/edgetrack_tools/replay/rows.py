@@ -70,7 +70,7 @@ class JsonLines(_TextSink):
     """A line a frame, with or without tracks, in pixels."""
 
     def _write(self, step: Step) -> None:
-        tracks = [_plain(track) for track in step.tracks]
+        tracks = [_plain(track) | _place(track, step) for track in step.tracks]
         line = {"frame": step.frame, "time": round(step.time, 4), "size": step.size, "tracks": tracks}
         self._file.write(f"{msgspec.json.encode(line).decode()}\n")
 
@@ -88,6 +88,13 @@ class MotRows(_TextSink):
 
 def _pixels(values: Sequence[float]) -> list[str]:
     return [f"{value:z.2f}" for value in values]
+
+
+def _place(track: Track, step: Step) -> dict[str, object]:
+    if step.surveyor is None:
+        return {}
+    place = step.surveyor.place(track.box, step.size)
+    return {name: value for name, value in place._asdict().items() if value is not None}
 
 
 def _plain(track: Track) -> dict[str, object]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from edgetrack.calibration.surveyor import Surveyor, make_surveyor
 from edgetrack.capture.folder import read_picture
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.orient import orient
@@ -20,6 +21,7 @@ class Step(NamedTuple):
     time: float  # seconds; it never runs backwards
     image: Frame
     tracks: Sequence[Track]
+    surveyor: Surveyor | None = None  # checked against this picture
 
     @property
     def size(self) -> tuple[int, int]:
@@ -58,6 +60,7 @@ class TrackedFootage:
         self._settings = settings
         self._footage = open_footage(settings.camera, boxed=bool(settings.boxes))
         self._background = orient(read_picture(background), settings.camera) if background else None
+        self._surveyor = make_surveyor(settings.calibration, settings.camera)
         self._engine = Engine(settings.tracker)
         self.fps, self.frame_count = self._footage.fps, self._footage.frame_count
 
@@ -65,9 +68,12 @@ class TrackedFootage:
         for index, capture in enumerate(self._footage):
             if index == 0:
                 self._start(capture.image, capture.time)
-            yield Step(index, capture.time, capture.image, self._engine.update(capture.image, capture.time))
+            tracks = self._engine.update(capture.image, capture.time)
+            yield Step(index, capture.time, capture.image, tracks, self._surveyor)
 
     def _start(self, image: Frame, time: float) -> None:
+        if self._surveyor is not None:
+            self._surveyor.check((image.shape[1], image.shape[0]), crop=None)
         if self._background is not None:
             if self._background.shape != image.shape:
                 sizes = (f"{picture.shape[1]}x{picture.shape[0]}" for picture in (self._background, image))
