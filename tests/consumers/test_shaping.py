@@ -67,7 +67,7 @@ def test_compensation_moves_a_target_by_its_age_and_the_lead():
 @pytest.mark.parametrize(("limit", "sent"), [(10, 100), (12, 120), (0.5, 5), (30, 300), (100, 300)])
 def test_the_rate_limit_thins_positions_but_not_events(limit, sent):
     output = Collector(max_rate=limit)
-    for n, jitter in enumerate(np.random.default_rng(1).uniform(-0.003, 0.003, 300)):
+    for n, jitter in enumerate(np.random.default_rng(1).uniform(-0.003, 0.003, 300).tolist()):
         output.frame(n / 30, 500, state="lost" if n == 4 else "tracking", captured=n / 30 + jitter)
     assert sent <= len(output.messages) <= sent + 1
     assert [message.seq for message in output.messages] == list(range(len(output.messages)))

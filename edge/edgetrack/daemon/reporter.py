@@ -8,7 +8,15 @@ from edgetrack.capture.source import Feed
 from edgetrack.config import Settings
 from edgetrack.daemon.health import Meter, resident_mb, temperature_c
 from edgetrack.daemon.outputs import Outputs
-from edgetrack.publish.message import VERSION, CameraHealth, Messages, Mode, Size, StatusMessage
+from edgetrack.publish.message import (
+    VERSION,
+    CameraHealth,
+    Messages,
+    Mode,
+    Size,
+    StatusMessage,
+    TargetsMessage,
+)
 from edgetrack.publish.shaping import RateLimit, Smoother, look_ahead
 from edgetrack.redact import redact
 from edgetrack.tracking.events import Event, Monitor
@@ -44,14 +52,16 @@ class Reporter:
             shaped = self._smoother.smooth(shaped, size[0], tracker_time)
         age = time.monotonic() - captured
         if self._rate_limit is None or self._rate_limit.admits(captured):
-            self._send_targets(shaped, size, captured, age)
+            wall_time = self._send_targets(shaped, size, captured, age).time
+        else:
+            wall_time = time.time() - age
         self._size = size
         self._meter.count_frame(1e3 * age)
         events = (
             self._monitor.lose_all() if tracks is None else self._monitor.update(tracks, size, tracker_time)
         )
         if events:
-            self._send_events(events, time.time() - (time.monotonic() - captured))
+            self._send_events(events, wall_time)
 
     def nothing_seen(self) -> None:
         """Publish an empty message though there is no frame, so that nobody holds on to a stale target."""
@@ -98,7 +108,9 @@ class Reporter:
         self._smoother = Smoother(publish) if publish.smooth else None
         self._rate_limit = RateLimit(publish.max_rate) if publish.max_rate else None
 
-    def _send_targets(self, tracks: Sequence[Track], size: Size, captured: float, age: float) -> None:
+    def _send_targets(
+        self, tracks: Sequence[Track], size: Size, captured: float, age: float
+    ) -> TargetsMessage:
         publish = self._settings.publish
         if publish.compensate or publish.lead_ms:
             ahead = publish.lead_ms / 1e3 + (age if publish.compensate else 0.0)
@@ -108,6 +120,7 @@ class Reporter:
             for track, target in zip(tracks, message.targets, strict=True):
                 target.pan, target.tilt, target.floor = self.surveyor.place(track.box, size)
         self._outputs.send_targets(message)
+        return message
 
     def _send_events(self, events: list[Event], wall_time: float) -> None:
         counts = self._monitor.counts()
