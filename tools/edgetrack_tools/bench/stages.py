@@ -6,6 +6,7 @@ import time
 from typing import NamedTuple
 
 import msgspec
+import numpy as np
 from msgspec.structs import replace
 
 from edgetrack.capture.feeds import make_feed
@@ -57,29 +58,30 @@ def time_stages(settings: Settings, frames: int) -> Stages:
         with contextlib.closing(Loop(plan, Inbox(), Notifier())) as loop:
             loop.start(plan)
             _turn(loop, *watches)  # the first frame learns the targets, which is start-up
-            evaluations_before, turns, memory = engine.evaluations, [], []
-            for _ in range(frames):
-                turn = _turn(loop, *watches)
+            evaluations_before, done = engine.evaluations, 0
+            # Filled now, so that keeping the figures does not show as growth.
+            seconds, memory = np.ones((frames, len(_Turn._fields))), np.ones(frames)
+            while done < frames:
+                seconds[done], memory[done] = _turn(loop, *watches), resident_mb()
                 if feed.ended:
                     break
-                turns.append(turn)
-                memory.append(resident_mb())
+                done += 1
                 with contextlib.suppress(BlockingIOError):
                     receiver.recv(1)
-    if not turns:
+    if not done:
         raise InputError(f"{settings.camera.source} has only one frame; give a longer video")
-    capture, track, encode, publish = map(Cost.of, zip(*turns, strict=True))
+    capture, track, encode, publish = seconds[:done].T
     return Stages(
-        frames=len(turns),
-        capture=capture,
-        track=track,
-        encode=encode,
-        publish=publish,
-        around=Cost.of([turn.encode + turn.publish for turn in turns]),
-        total=Cost.of([sum(turn) for turn in turns]),
-        evaluations=(engine.evaluations - evaluations_before) / len(turns),
-        memory_mb=memory[-1],
-        growth_mb=memory[-1] - memory[len(memory) // 2],
+        frames=done,
+        capture=Cost.of(capture),
+        track=Cost.of(track),
+        encode=Cost.of(encode),
+        publish=Cost.of(publish),
+        around=Cost.of(encode + publish),
+        total=Cost.of(capture + track + encode + publish),
+        evaluations=(engine.evaluations - evaluations_before) / done,
+        memory_mb=float(memory[done - 1]),
+        growth_mb=float(memory[done - 1] - memory[done // 2]),
     )
 
 

@@ -41,7 +41,8 @@ class PathPlot:
             time, x, y, confidence = np.reshape(samples, (-1, 4)).T
             colour = [level / 255 for level in reversed(track_colour(track_id))]
             paths.plot(x, y, color=colour, linewidth=1.2, marker="o", markevery=[0])
-            paths.annotate(str(track_id), (x[0], y[0]), (5, 5), textcoords="offset points", color="white")
+            inwards = (5 if x[0] < width / 2 else -12, 5 if y[0] > height / 2 else -12)
+            paths.annotate(str(track_id), (x[0], y[0]), inwards, textcoords="offset points", color="white")
             name = f"{track_id} {self._labels[track_id]}"
             confidences.plot(time, confidence, color=np.multiply(colour, 0.8), linewidth=1, label=name)
         paths.set(title="Paths, over the first frame", xlabel="pixels", xlim=(0, width), ylim=(height, 0))
