@@ -3,6 +3,7 @@ import json
 import cv2
 import pytest
 
+from edgetrack.capture.demo import DemoScene
 from edgetrack_tools.cli import main
 from support.clips import square_box, write_pictures
 
@@ -50,3 +51,17 @@ def test_bad_requests_get_one_line(otb, monkeypatch, capsys, flags, cause):
     assert main(["evaluate", "--peers", "none", ".", *flags]) == 1
     [line] = [line for line in capsys.readouterr().err.splitlines() if "compiling" not in line]
     assert cause in line
+
+
+def test_a_crowd_is_found_by_the_motion_profile(tmp_path):
+    scene, rows = DemoScene(fps=10), []
+    (tmp_path / "img1").mkdir()
+    for frame in range(1, 50):
+        cv2.imwrite(str(tmp_path / "img1" / f"{frame}.bmp"), scene.render(frame / 10))
+        for name, (x, y, w, h), _ in scene.truth(frame / 10):
+            rows.append(f"{frame},{len(name)},{x + 1},{y + 1},{w},{h},1,-1,-1,-1\n")
+    (tmp_path / "gt.txt").write_text("".join(rows))
+    assert main(["evaluate", str(tmp_path), "--fps", "10", "--json", str(tmp_path / "scores.json")]) == 0
+    means = json.loads((tmp_path / "scores.json").read_text())["multi"]["means"]
+    assert list(means) == ["edgetrack"]
+    assert min(means["edgetrack"]["mota"], means["edgetrack"]["idf1"]) > 0.5

@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 import pytest
 
+from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 from edgetrack.capture.video import VideoFile
 from edgetrack.tracking.track import Track
 from edgetrack_tools.cli import main
@@ -166,3 +167,14 @@ def test_joints_reach_the_csv_and_the_video_of_an_odd_sized_picture():
     assert (row["label"], row["left_elbow_x"], row["head_x"]) == (track.label, "140.00", "")
     blue, _, red = seen.image[60, 120].tolist()
     assert blue > red + 80
+
+
+def test_a_background_shows_up_what_is_there_from_the_first_frame():
+    scene = DemoScene()
+    Path("still").mkdir()
+    for index in range(15):
+        cv2.imwrite(f"still/{index}.bmp", scene.render(ALL_IN_VIEW))
+    cv2.imwrite("empty.bmp", scene.render(0))
+    for flags, robots in ([], 0), (["--background", "empty.bmp"], 3):
+        assert main(["replay", "still", "--profile", "motion", "--out", "tracks.csv", *flags]) == 0
+        assert len({row["id"] for row in read_csv()}) == robots
