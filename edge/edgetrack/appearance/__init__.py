@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 # Imported, and so compiled, only when chosen.
 BOX_APPEARANCES = {
     "learned": "edgetrack.appearance.learned:Learned",
+    "sequence": "edgetrack.appearance.sequence:Sequence",
+    "histogram": "edgetrack.appearance.histogram:Histogram",
 }
 
 

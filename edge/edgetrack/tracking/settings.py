@@ -4,6 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from msgspec import Meta
 
+from edgetrack.appearance.sequence_settings import SequenceSettings
 from edgetrack.limits import MAX_PARTICLES, MAX_ROUNDS, MAX_TARGETS
 from edgetrack.schema import Section
 from edgetrack.tracking.finding_settings import (
@@ -68,6 +69,7 @@ class TrackerSettings(Section, frozen=True):
     face: FaceSettings = FaceSettings()
     motion: MotionSettings = MotionSettings()
     colour: ColourSettings = ColourSettings()
+    sequence: SequenceSettings = SequenceSettings()
 
     def __post_init__(self) -> None:
         check_ignored(self.ignore)
