@@ -23,6 +23,7 @@ COMMANDS: dict[str, str] = {
     # On the desktop
     "replay": "track a video, and write the tracks, an annotated video or a plot",
     "evaluate": "score the tracker on labelled clips, beside OpenCV's",
+    "compare": "compare the searches on your own footage",
     "bench": "measure what a frame costs on this machine",
     "calibrate": "teach a colour, or measure the lens or the floor",
 }
