@@ -1,4 +1,5 @@
 import contextlib
+import os
 import sys
 import time
 from pathlib import Path
@@ -6,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edgetrack.capture import pi
+from edgetrack.capture import pi, supervisor
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 from edgetrack.capture.feeds import make_feed, open_camera
 from edgetrack.capture.settings import CameraSettings
@@ -96,3 +97,16 @@ def test_a_slow_loop_gets_the_newest_frame_and_drops_are_counted(hardware):
         assert held.image.any()  # still ours, though many frames have gone by
         assert wait_for(lambda: feed.take(1)).time - held.time >= 19 / 200
         assert feed.fault is None
+
+
+def test_a_tuning_file_for_a_noir_camera_reaches_libcamera(open_pi, monkeypatch):
+    monkeypatch.setenv("LIBCAMERA_RPI_TUNING_FILE", "imx219_noir.json")
+    open_pi()
+    assert os.environ["LIBCAMERA_RPI_TUNING_FILE"] == "imx219_noir.json"
+
+
+def test_a_slow_frame_rate_is_no_stuck_driver(hardware, monkeypatch):
+    monkeypatch.setattr(supervisor, "_GRACE_TO_READ", 0)
+    with contextlib.closing(make_feed(CameraSettings(source="pi", fps=0.7, timeout=0.2))) as feed:
+        feed.start()
+        assert wait_for(lambda: feed.take(0.1)).image.any()

@@ -148,7 +148,8 @@ def _acquire(picamera2_class: Any, number: int) -> Any:
     """Construct in two steps, because a constructor that fails leaks a pipe at every retry."""
     camera = picamera2_class.__new__(picamera2_class)
     try:
-        camera.__init__(number)
+        # Unless it is passed on, picamera2 discards the tuning file that the environment names.
+        camera.__init__(number, tuning=os.environ.get("LIBCAMERA_RPI_TUNING_FILE"))
     except (RuntimeError, IndexError):
         if hasattr(camera, "notifymeread") and not camera.is_open:
             camera.notifymeread.close()

@@ -48,6 +48,7 @@ class Supervisor:
         self._lent = self._returned = 0  # frames; each is written by one thread only
         self._last_time = -math.inf
         self._patience = math.inf  # seconds that the loop will still wait for the driver's present call
+        self._patience_to_read = _GRACE_TO_READ + 2 * (settings.timeout + 1 / settings.fps)
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_open, name="camera", daemon=True)
 
@@ -100,7 +101,7 @@ class Supervisor:
         self._freeze.restart(opened)
         while not self._closing.is_set():
             now = time.monotonic()
-            self._patience = _GRACE_TO_READ + 2 * self._settings.timeout
+            self._patience = self._patience_to_read
             if now + 1.5 / self._settings.fps < self._last_time + self.interval:
                 camera.skip()
                 continue
@@ -162,7 +163,7 @@ class Supervisor:
         self._withdraw()
         while self._returned < self._lent:  # the loop is still reading a borrowed buffer
             time.sleep(0.005)
-        self._patience = _GRACE_TO_READ + 2 * self._settings.timeout
+        self._patience = self._patience_to_read
         with contextlib.suppress(Exception):  # a camera that has failed may fail to close as well
             camera.close()
 

@@ -5,6 +5,7 @@
 - When the sensor stops, a capture blocks for ever, or raises TimeoutError if it was given a time.
   That job stays queued, and stopping waits behind it until `cancel_all_and_flush`.
 - A busy camera raises a general RuntimeError from the constructor, which leaks a pipe.
+- The constructor discards $LIBCAMERA_RPI_TUNING_FILE, unless it is given as `tuning`.
 - Reading `sensor_modes` reconfigures the camera. A control that is not offered raises RuntimeError.
 
 The file named by $STAND_IN_CAMERA holds the hardware's condition: ok, absent, busy, silent,
@@ -48,7 +49,9 @@ class Picamera2:
         webcam = {"Model": "Webcam", "Id": "/base/axi/pcie@120000/rp1/usb@200000-1:1.0-046d:0825", "Num": 0}
         return [webcam] if _condition() == "absent" else [module, webcam]
 
-    def __init__(self, camera_num=0):
+    def __init__(self, camera_num=0, tuning=None):
+        os.environ.pop("LIBCAMERA_RPI_TUNING_FILE", None)
+        os.environ.update({"LIBCAMERA_RPI_TUNING_FILE": tuning} if tuning else {})
         self.notifyme_r, self.notifyme_w = os.pipe()
         self.notifymeread = os.fdopen(self.notifyme_r, "rb", closefd=True)
         self.is_open = False
