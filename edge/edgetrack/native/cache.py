@@ -24,7 +24,7 @@ PACKAGE_DIRECTORY = Path(__file__).resolve().parent.parent
 
 def checks_bounds() -> bool:
     """Whether kernels check every index and abort on a bad one. For tests: it is several times slower."""
-    return os.environ.get("EDGETRACK_CHECK_BOUNDS", "0") != "0"
+    return os.environ.get("EDGETRACK_CHECK_BOUNDS") == "1"
 
 
 def linker() -> str | None:

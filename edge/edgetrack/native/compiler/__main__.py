@@ -1,6 +1,7 @@
 """Compile the entries of one module, and print the digests of the sources that went into them."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -34,6 +35,7 @@ def main() -> None:
     sources = source_digests()
 
     os.environ["NUMBA_OPT"] = "0"  # the whole module is optimised once, at the end
+    gc.set_threshold(50_000)  # numba makes many small objects that last, and collecting often wastes time
     from numba.core.registry import cpu_target
 
     from edgetrack.native.compiler import call_code, machine_code, sequence_code, struct_code, vector_code

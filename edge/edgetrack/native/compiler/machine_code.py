@@ -6,6 +6,7 @@ from typing import Any
 
 from llvmlite import binding as llvm
 
+from edgetrack.native.cache import checks_bounds
 from edgetrack.native.compiler.call_code import code_library
 
 AARCH64 = "aarch64-unknown-linux-gnu"
@@ -14,11 +15,16 @@ BOARD_CORE = "cortex-a53"
 
 # All that machine code may take from the C library: nothing that allocates, and only exact maths.
 ALLOWED_IMPORTS = {"memcpy", "memmove", "memset", "sqrt", "clock_gettime", "dprintf", "abort"}
-INEXACT_INTRINSIC = re.compile(r"llvm\.(a?(sin|cos|tan)|exp|log|pow|fma|fmuladd)")
+INEXACT_INTRINSIC = re.compile(r"llvm\.(a?(sin|cos|tan)h?|sincos|atan2|(exp|log)(2|10)?|powi?|fma|fmuladd)\.")
+
+
+def _effort() -> int:
+    """Checked code is for tests, where time spent compiling counts for more than speed."""
+    return 1 if checks_bounds() else 3
 
 
 def target_machine(for_board: bool) -> Any:
-    options = {"opt": 3, "reloc": "pic", "codemodel": "small"}
+    options = {"opt": _effort(), "reloc": "pic", "codemodel": "small"}
     if for_board:
         llvm.initialize_all_targets()
         llvm.initialize_all_asmprinters()
@@ -40,8 +46,8 @@ def optimised_module(machine: Any, exported: set[str]) -> Any:
     for value in [*module.functions, *module.global_variables]:
         if not value.is_declaration and value.name not in exported:
             value.linkage = "internal"
-    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
-    tuning.loop_vectorization = True
+    tuning = llvm.create_pipeline_tuning_options(speed_level=_effort())
+    tuning.loop_vectorization = tuning.loop_unrolling = not checks_bounds()
     passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
     _refuse_foreign_calls(module)
