@@ -11,8 +11,23 @@ SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Programs that the tests run, as PROGRAM:DEBIAN-PACKAGE.
 TEST_PROGRAMS = mosquitto:mosquitto openssl:openssl chromium:chromium chromedriver:chromium-driver
+TEST_PROGRAMS += systemd-analyze:systemd shellcheck:shellcheck
+
+# What the two releases of Raspberry Pi OS have.
+BOOKWORM_PYTHON ?= python3.11
+TRIXIE_PYTHON ?= python3.13
+test-bookworm: SET_PYTHON = $(BOOKWORM_PYTHON)
+test-bookworm: SET_PACKAGES = numpy==1.24.2 opencv-python-headless==4.11.0.86
+test-trixie: SET_PYTHON = $(TRIXIE_PYTHON)
+test-trixie: SET_PACKAGES = numpy==2.2.4
+PYTEST_FLAGS ?= --numprocesses 2
+
+# Installs these Debian packages, unless they are all there.
+need = dpkg -s $(1) >/dev/null 2>&1 || { $(SUDO) apt-get update -qq && \
+	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }
 
 .PHONY: demo test lint docs programs check-package
+.PHONY: test-sets test-bookworm test-trixie check-arm check-board check-rtsp
 
 # The real daemon on the demo scene, and a listener that shows what it sends.
 demo: $(VENV)/.installed
@@ -38,6 +53,30 @@ docs: $(VENV)/.installed
 # A wheel, and an install from git, each run the demo from another folder. Not part of CI.
 check-package:
 	PYTHON=$(PYTHON) tests/packaging/check.sh
+
+# The tests with each release's Python and numpy. Not part of CI, like the three checks below.
+test-sets: test-bookworm test-trixie
+
+test-bookworm test-trixie: programs
+	[ -x build/$@/bin/pip ] || $(SET_PYTHON) -m venv build/$@
+	build/$@/bin/pip install --quiet --editable '.[dev]' $(SET_PACKAGES)
+	EDGETRACK_CACHE=$(CURDIR)/build/$@/cache build/$@/bin/pytest $(PYTEST_FLAGS)
+
+# An emulated aarch64 gives the same tracks. For example: make check-arm ARM_FLAGS=--emulate-compiler
+check-arm: $(VENV)/.installed
+	@$(call need,mmdebstrap qemu-user-static)
+	tests/arm/prepare.sh $(CURDIR)/build/arm $(abspath $(BIN))/python
+	PYTHONPATH=tests $(BIN)/python -m arm.check $(ARM_FLAGS)
+
+# The installer and the service, in an emulated Debian with systemd and a V4L2 camera.
+check-board: $(VENV)/.installed
+	@$(call need,mmdebstrap qemu-system-x86 e2fsprogs)
+	PYTHON=$(BIN)/python SUDO=$(SUDO) tests/board/check.sh
+
+# H.264 from GStreamer's RTSP server, which stalls, dies and refuses a password.
+check-rtsp: $(VENV)/.installed-dev programs
+	@$(call need,python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-ugly)
+	$(BIN)/pytest tests/rtsp/check.py
 
 # Where this fails, the tests that need a program say that they were skipped.
 programs:

@@ -1,0 +1,59 @@
+"""Tracks one scene with some settings. check.py imports this, and also runs it in the emulated Python."""
+
+import json
+import os
+import sys
+from hashlib import blake2s
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from edgetrack import schema
+from edgetrack.tracking.engine import Engine
+from edgetrack.tracking.settings import TrackerSettings
+
+
+def play(case, scene):
+    """Every frame's tracks as exact text, and a digest of all state at the end.
+
+    If the case holds detections, they stand in for OpenCV's detector.
+    """
+    engine = Engine(schema.convert(case["settings"], TrackerSettings))
+    result = {"tracks": [], "detections": [], "tracked": 0}
+    opencv_calls = set()
+
+    def notice(_frame, event, function):
+        if event == "c_call" and _is_from_opencv(function):
+            opencv_calls.add(function.__name__)
+
+    if "background" in scene:
+        engine.set_background(scene["background"])
+    for box in scene.get("boxes", ()):
+        engine.add(scene["frames"][0], tuple(box.tolist()), 0.0)
+    for number, (frame, time) in enumerate(zip(scene["frames"], scene["times"].tolist(), strict=True)):
+        given = case["detections"][number] if "detections" in case else None
+        sys.setprofile(notice)
+        tracks = engine.update(frame, time, None if given is None else [tuple(box) for box in given])
+        sys.setprofile(None)
+        result["tracks"].append(repr(tracks))
+        result["detections"].append(engine.detections)
+        result["tracked"] += sum(track.state == "tracking" for track in tracks)
+        if engine.evaluations > case["most_evaluations"]:
+            break
+    return result | {"state": blake2s(engine.snapshot()).hexdigest(), "opencv": sorted(opencv_calls)}
+
+
+def _is_from_opencv(function):
+    return getattr(cv2, function.__name__, None) is function or type(function.__self__).__module__ == "cv2"
+
+
+def main(job_file, scene_file):
+    sys.executable = os.environ.get("COMPILING_PYTHON", sys.executable)
+    scene = dict(np.load(scene_file))
+    for case in json.loads(Path(job_file).read_text()):
+        print(json.dumps(play(case, scene)), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
