@@ -27,10 +27,11 @@ git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t 
 mke2fs -q -F -t ext4 -d "$payload" "$folder/payload.img" 600M >/dev/null
 [ -n "${REUSE:-}" ] || cp --sparse=always "$folder/fresh.img" "$folder/disk.img"
 
+# With norandmaps, qemu need not translate each program again whenever it starts.
 nice -n 10 timeout --foreground ${HOURS}h qemu-system-x86_64 -accel tcg -cpu Nehalem -smp 1 -m 512 \
     -nodefaults -nic none -display none -serial stdio -no-reboot -device virtio-rng-pci \
     -kernel "$folder/kernel" -initrd "$folder/initrd" \
-    -append "root=/dev/vda rw console=ttyS0 quiet panic=-1 mitigations=off no_timer_check \
+    -append "root=/dev/vda rw console=ttyS0 quiet panic=-1 mitigations=off norandmaps no_timer_check \
         systemd.unit=check.service systemd.mask=serial-getty@ttyS0.service systemd.default_timeout_start_sec=600" \
     -drive "file=$folder/disk.img,format=raw,if=virtio,cache=unsafe" \
     -drive "file=$folder/payload.img,format=raw,if=virtio,readonly=on" </dev/null | tee "$folder/console.log"

@@ -16,7 +16,7 @@ sys.path.insert(0, str(CLONE / "tests"))
 
 from support.waiting import Stream, wait_for  # noqa: E402
 
-PATIENCE = 600  # seconds; the guest is emulated, on a host that may be busy
+PATIENCE = 240  # seconds; the guest is emulated, on a host that may be busy
 INSTALL = f"PIP_NO_INDEX=1 PIP_FIND_LINKS=/payload/wheels {CLONE}/firmware_cfg/install.sh"
 SETTINGS = Path("/etc/edgetrack/edgetrack.toml")
 FIRST_SETTINGS = CLONE / "tests/board/settings.toml"
@@ -259,24 +259,28 @@ STEPS = (
 )
 
 
+def passes(step, board):
+    name, began = step.__name__.replace("_", " "), time.monotonic()
+    try:
+        step(board)
+    except Exception:
+        print(f"FAILED {name}:", traceback.format_exc(), run("journalctl -b -n 30 -u 'edgetrack*'"), sep="\n")
+        return False
+    print(f"ok     {name} ({time.monotonic() - began:.0f} s)")
+    return True
+
+
 def main():
-    """Each step builds on those before it, so the first failure ends the run."""
     print("\n" + run("uname -r; systemctl --version | head -1; grep MemTotal /proc/meminfo"))
     # What a failed run left, if its disk is reused.
     run("systemctl disable --now edgetrack@door; systemctl stop edgetrack", check=False)
     run("rm -rf /etc/edgetrack /etc/systemd/system/edgetrack*.d; systemctl daemon-reload")
-    board = Board()
-    for passed, step in enumerate(STEPS):
-        began = time.monotonic()
-        try:
-            step(board)
-        except Exception:
-            traceback.print_exc()
-            print(run("journalctl -b -n 60 -u 'edgetrack*'; dmesg | tail"))
-            print(f"{passed} passed, 1 failed")
-            return
-        print(f"ok: {step.__name__.replace('_', ' ')} ({time.monotonic() - began:.0f} s)")
-    print(f"{len(STEPS)} passed, 0 failed")
+    board, verdicts = Board(), []
+    for step in STEPS:
+        verdicts.append(passes(step, board))
+        if verdicts[-2:] == [False, False]:  # the rest would only fail slowly
+            break
+    print(f"{sum(verdicts)} passed, {verdicts.count(False)} failed")
 
 
 if __name__ == "__main__":

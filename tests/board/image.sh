@@ -1,6 +1,6 @@
 #!/bin/sh
 # Makes the guest's disk, kernel and initrd in the given folder. Run as root.
-# The disk lacks what the installer has to fetch; those packages wait in a repository on it.
+# Emulated dpkg is slow, so only procps is left for the installer to fetch, from a repository on the disk.
 set -eu
 folder=$1
 root=$folder/root
@@ -9,12 +9,12 @@ rm -rf "$root"
 # shellcheck disable=SC2016 # mmdebstrap gives each hook the guest's root as $1
 mmdebstrap --quiet --mode=root --variant=apt --architectures=amd64 \
     --include=linux-image-amd64,initramfs-tools,zstd,systemd-sysv,udev,dbus,apt-utils \
-    --include=python3,mosquitto,mosquitto-clients,v4l-utils \
+    --include=python3-venv,python3-numpy,ca-certificates,binutils,mosquitto,mosquitto-clients,v4l-utils \
     --setup-hook='mkdir -p "$1/etc/initramfs-tools/conf.d" "$1/srv/debs" "$1/payload"' \
     --setup-hook='echo MODULES=list > "$1/etc/initramfs-tools/conf.d/small"' \
     --essential-hook='printf "%s\n" virtio_pci virtio_blk ext4 crc32c_generic > "$1/etc/initramfs-tools/modules"' \
     --customize-hook='APT_CONFIG=$MMDEBSTRAP_APT_CONFIG apt-get install -qq --download-only \
-        -o Dir::Cache::Archives="$1/srv/debs" binutils procps python3-numpy python3-venv' \
+        -o Dir::Cache::Archives="$1/srv/debs" procps' \
     --customize-hook='chroot "$1" sh -c "cd /srv/debs && apt-ftparchive packages . > Packages"' \
     bookworm "$root"
 
