@@ -7,6 +7,7 @@ from msgspec import Meta
 from edgetrack.appearance.sequence_settings import SequenceSettings
 from edgetrack.limits import MAX_PARTICLES, MAX_ROUNDS, MAX_TARGETS
 from edgetrack.schema import Section
+from edgetrack.tracking.body.settings import BodySettings
 from edgetrack.tracking.finding_settings import (
     ColourSettings,
     FaceSettings,
@@ -70,6 +71,7 @@ class TrackerSettings(Section, frozen=True):
     motion: MotionSettings = MotionSettings()
     colour: ColourSettings = ColourSettings()
     sequence: SequenceSettings = SequenceSettings()
+    body: BodySettings = BodySettings()
 
     def __post_init__(self) -> None:
         check_ignored(self.ignore)

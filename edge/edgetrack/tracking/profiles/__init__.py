@@ -13,6 +13,7 @@ PROFILES = {
     "face": "edgetrack.tracking.profiles.face:FaceProfile",
     "motion": "edgetrack.tracking.profiles.motion:MotionProfile",
     "colour": "edgetrack.tracking.profiles.colour:ColourProfile",
+    "body": "edgetrack.tracking.profiles.body:BodyProfile",
 }
 
 
