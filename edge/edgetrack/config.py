@@ -14,7 +14,7 @@ from msgspec import inspect as kinds
 from edgetrack import schema
 from edgetrack.calibration.settings import CalibrationSettings
 from edgetrack.capture.settings import CameraSettings, source_kind
-from edgetrack.daemon.settings import IdleSettings, StatusSettings
+from edgetrack.daemon.settings import IdleSettings, PreviewSettings, RingSettings, StatusSettings
 from edgetrack.errors import InputError, SettingsError
 from edgetrack.files import read_text
 from edgetrack.limits import MAX_TARGETS
@@ -67,6 +67,8 @@ class Settings(Section, frozen=True):
     mqtt: MqttSettings = MqttSettings()
     osc: OscSettings = OscSettings()
     tuio: TuioSettings = TuioSettings()
+    preview: PreviewSettings = PreviewSettings()
+    ring: RingSettings = RingSettings()
     idle: IdleSettings = IdleSettings()
     status: StatusSettings = StatusSettings()
 
@@ -77,10 +79,15 @@ class Settings(Section, frozen=True):
                 raise SettingsError(f"two zones are named {shown(name)}; give each its own name")
 
 
-def load_settings(path: Path | None = None, overrides: Iterable[Override] = ()) -> Settings:
-    """The settings in force: defaults, then the file, then the overrides. The profile is always set."""
+def load_settings(
+    path: Path | None = None, overrides: Iterable[Override] = (), base: Mapping[str, object] | None = None
+) -> Settings:
+    """The settings in force: defaults, then the file, then the overrides. The profile is always set.
+
+    `base` holds tables that apply where the file has none, such as a recording's.
+    """
     values = {} if path is None else _read(path)
-    merged = values
+    merged = {**(base or {}), **values}
     for key, value in overrides:
         merged = _with_value(merged, key.split("."), value)
     try:

@@ -5,9 +5,10 @@ import contextlib
 import os
 from pathlib import Path
 
-from edgetrack.errors import InputError
+from edgetrack.errors import InputError, SettingsError
 
 MAX_TEXT_BYTES = 256 * 2**20
+_LONGEST_SECRET = 8192  # characters
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -29,6 +30,21 @@ def read_text(path: str | Path) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not a text file; save it as UTF-8 text")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_secret(path: str | None, credential: str, key: str) -> str | None:
+    """The one line of a file, else of a systemd credential, else None. `key` names the setting in an error."""
+    if path is None and (folder := os.environ.get("CREDENTIALS_DIRECTORY")):
+        path = str(Path(folder, credential)) if Path(folder, credential).exists() else None
+    if path is None:
+        return None
+    try:
+        secret = read_text(path).strip("\n")
+    except InputError as error:
+        raise SettingsError(f"{key}: {error}") from None
+    if not secret or "\n" in secret or len(secret) > _LONGEST_SECRET:
+        raise SettingsError(f"{key}: {path} must hold the {credential.rpartition('-')[2]} alone, on one line")
+    return secret
 
 
 def write_atomically(path: str | Path, data: bytes) -> None:

@@ -17,7 +17,7 @@ class Shadow(Observer):
     def __init__(self):
         self.boxes, self.track_counts = [], []
 
-    def engine_changed(self, engine, change):
+    def engine_changed(self, engine, change, track_id):
         match change:
             case None:
                 self.engine = Engine(engine.settings)

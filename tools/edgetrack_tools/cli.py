@@ -16,12 +16,13 @@ from edgetrack.redact import redact
 COMMANDS: dict[str, str] = {
     # On the board
     "run": "track a camera or a video, and publish the positions",
+    "record": "run, and write a recording that replays exactly",
     "listen": "show what boards publish over UDP or MQTT",
     "snapshot": "save one picture from the camera",
     "config": "check a settings file, or print the settings in force",
     "doctor": "check the cameras, permissions, versions, cache and broker",
     # On the desktop
-    "replay": "track a video, and write the tracks, an annotated video or a plot",
+    "replay": "track a video or a recording, and write the tracks, an annotated video or a plot",
     "evaluate": "score the tracker on labelled clips, beside OpenCV's",
     "compare": "compare the searches on your own footage",
     "bench": "measure what a frame costs on this machine",

@@ -3,6 +3,7 @@
 import argparse
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from edgetrack.config import Override, Settings, load_settings
@@ -19,6 +20,7 @@ _SHORTHANDS = {
     "mqtt": "mqtt.url",
     "osc": "osc.to",
     "tuio": "tuio.to",
+    "preview": "preview.listen",
 }
 
 
@@ -61,14 +63,14 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def settings_from(arguments: argparse.Namespace) -> Settings:
-    """Defaults, then --config, then --set, then the other flags. Reads the file anew at each call."""
+def settings_from(arguments: argparse.Namespace, base: Mapping[str, object] | None = None) -> Settings:
+    """Defaults, then `base`, --config, --set and the other flags. Reads the file anew at each call."""
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     overrides = [_parse_assignment(text) for text in given.get("set", [])]
     overrides += [(key, given[flag]) for flag, key in _SHORTHANDS.items() if flag in given]
     if "box" in given:
         overrides.append(("boxes", [parse_box(text) for text in given["box"]]))
-    return load_settings(given.get("config"), overrides)
+    return load_settings(given.get("config"), overrides, base)
 
 
 def parse_box(text: str) -> Box:

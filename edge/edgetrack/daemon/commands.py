@@ -1,19 +1,26 @@
 """Commands: their forms, and the bounded inbox in which any thread may leave one for the loop."""
 
 import queue
+from collections import deque
 from collections.abc import Callable
-from typing import Annotated, NamedTuple
+from concurrent.futures import Future
+from pathlib import Path
+from typing import Annotated, NamedTuple, TypeAlias
 
 import msgspec
 from msgspec import Meta
 
 from edgetrack import schema
+from edgetrack.config import Settings
 from edgetrack.errors import EdgetrackError, InputError
 from edgetrack.publish.message import VERSION, Reply, encode
 from edgetrack.tracking.track import Box
 
 MAX_COMMAND_BYTES = 1024
 MAX_WAITING_COMMANDS = 64
+
+# What obeying gives: a track's id, a file that is being written, or nothing.
+Outcome: TypeAlias = int | Future[Path] | None
 
 
 class Command(schema.Section, frozen=True):
@@ -40,12 +47,17 @@ class Resume(Command, frozen=True):
     pass
 
 
+class Save(Command, frozen=True):
+    pass
+
+
 COMMANDS: dict[str, type[Command]] = {
     "add": Add,
     "remove": Remove,
     "reset": Reset,
     "pause": Pause,
     "resume": Resume,
+    "save": Save,
 }
 
 
@@ -54,18 +66,32 @@ class _Sender(NamedTuple):
     name: str | None = None
     ref: str | int | None = None
 
-    def answer(self, track_id: int | None = None, error: str | None = None) -> None:
-        self.send(encode(Reply(VERSION, error is None, self.name, self.ref, track_id, error)))
+    def answer(self, track_id: int | None = None, error: str | None = None, file: str | None = None) -> None:
+        self.send(encode(Reply(VERSION, error is None, self.name, self.ref, track_id, error, file)))
+
+    def answer_for(self, written: Future[Path]) -> None:
+        if error := written.exception():
+            self.answer(error=str(error))
+        else:
+            self.answer(file=str(written.result()))
+
+
+class Proposal(NamedTuple):
+    """Settings to run with until the next reload."""
+
+    settings: Settings
+    adopted: Future[None]
 
 
 class Inbox:
     """Every command gets exactly one reply, and one that is refused changes nothing."""
 
     def __init__(self) -> None:
+        self.proposals: deque[Proposal] = deque()
         self._waiting: queue.SimpleQueue[tuple[Command, _Sender]] = queue.SimpleQueue()
 
     def submit(self, payload: bytes, send_reply: Callable[[bytes], None], retained: bool = False) -> None:
-        """`send_reply` is called now with a refusal, or later from the frame loop. It must not block."""
+        """`send_reply` is called now with a refusal, or later from another thread. It must not block."""
         sender = _Sender(send_reply)
         try:
             fields = _decode(payload)
@@ -80,12 +106,23 @@ class Inbox:
         except EdgetrackError as error:
             sender.answer(error=str(error))
 
-    def serve(self, obey: Callable[[Command], int | None]) -> None:
-        """Pass what waits to `obey`, which returns a track's id or nothing, or refuses by raising."""
+    def propose(self, settings: Settings) -> Future[None]:
+        if self.proposals:
+            raise InputError("another change of settings is waiting; try again in a moment")
+        proposal = Proposal(settings, Future())
+        self.proposals.append(proposal)
+        return proposal.adopted
+
+    def serve(self, obey: Callable[[Command], Outcome]) -> None:
+        """Pass what waits to `obey`, which refuses by raising."""
         for _ in range(self._waiting.qsize()):
             command, sender = self._waiting.get()
             try:
-                sender.answer(track_id=obey(command))
+                outcome = obey(command)
+                if isinstance(outcome, Future):
+                    outcome.add_done_callback(sender.answer_for)
+                else:
+                    sender.answer(track_id=outcome)
             except EdgetrackError as error:
                 sender.answer(error=str(error))
 

@@ -3,9 +3,11 @@
 import logging
 import math
 import time
+from concurrent.futures import Future
+from pathlib import Path
 
 from edgetrack.capture.source import Capture, Crop, Feed
-from edgetrack.daemon.commands import Add, Command, Inbox, Pause, Remove, Reset, Resume
+from edgetrack.daemon.commands import Add, Command, Inbox, Outcome, Pause, Remove, Reset, Resume, Save
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.outputs import Outputs
 from edgetrack.daemon.pilot import Pilot
@@ -14,6 +16,7 @@ from edgetrack.daemon.reporter import Reporter
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.errors import EdgetrackError, InputError, SettingsError
 from edgetrack.publish.message import Mode, Size
+from edgetrack.tracking.engine import Engine
 from edgetrack.tracking.track import Track
 
 _LONGEST_WAIT = 0.1  # seconds for a frame, before signals and the watchdog are seen to
@@ -29,7 +32,7 @@ class Loop:
         assert plan.feed is not None and plan.engine is not None
         self.settings = plan.settings
         self.feed: Feed = plan.feed
-        self.surveyor = plan.surveyor
+        self.plan = plan.without_parts()
         self._inbox = inbox
         self._notifier = notifier
         self._outputs = Outputs()
@@ -47,7 +50,7 @@ class Loop:
     def start(self, plan: Plan) -> None:
         self.feed.start()
         self._outputs.replace(plan.outputs)
-        self._pilot.install(None, self._observers())
+        self._introduce(plan, None)
         if not self.feed.live:
             self._outputs.wait_until_ready()
 
@@ -71,13 +74,13 @@ class Loop:
             self.feed.close()
             self.feed = plan.feed
             self.feed.start()
-        self._pilot.install(plan.engine, self._observers())
+        self._introduce(plan, plan.engine)
         if plan.feed is not None or plan.engine is not None or plan.settings.boxes != self.settings.boxes:
             self._apply(Reset())
             self._size = None
         if plan.engine is not None:
             self._reporter.begin_new_run()
-        self.settings, self.surveyor, self._surveyed = plan.settings, plan.surveyor, None
+        self.settings, self.plan, self._surveyed = plan.settings, plan.without_parts(), None
         self._reporter.configure(plan.settings)
         self._set_mode("paused" if self._mode == "paused" else "running")
         self._next_status = 0.0
@@ -108,10 +111,10 @@ class Loop:
     def _check_calibration(self, size: Size) -> None:
         """A misfit stops a start. Later it only takes angles and metres out of the messages."""
         self._surveyed = size, self.feed.crop
-        self._reporter.surveyor, self._reporter.calibration_fault = self.surveyor, None
+        self._reporter.surveyor, self._reporter.calibration_fault = self.plan.surveyor, None
         try:
-            if self.surveyor is not None:
-                self.surveyor.check(size, self.feed.crop)
+            if self.plan.surveyor is not None:
+                self.plan.surveyor.check(size, self.feed.crop)
         except SettingsError as error:
             if self._starting:
                 raise
@@ -141,13 +144,15 @@ class Loop:
                     raise SettingsError(error) from None
                 _log.error("%s", error)
 
-    def _obey(self, command: Command, capture: Capture | None) -> int | None:
+    def _obey(self, command: Command, capture: Capture | None) -> Outcome:
         match command:
             case Pause():
                 self._set_mode("paused")
             case Resume():
                 self._set_mode("running")
                 self._last_in_view = math.inf
+            case Save():
+                return self._save()
             case Add() if self._mode == "paused":
                 raise InputError("tracking is paused; resume it first")
             case Add() | Remove() | Reset():
@@ -155,6 +160,12 @@ class Loop:
                     self._follow_size(capture)
                 return self._apply(command, capture)
         return None
+
+    def _save(self) -> Future[Path]:
+        for observer in self._pilot.observers:
+            if saving := observer.save():
+                return saving
+        raise InputError("there is no ring to save; set ring.seconds")
 
     def _apply(self, change: Add | Remove | Reset, capture: Capture | None = None) -> int | None:
         track_id = self._pilot.apply(change, capture)
@@ -197,5 +208,8 @@ class Loop:
     def _condition(self) -> object:
         return self._mode, self.feed.fault, self._size
 
-    def _observers(self) -> list[Observer]:
-        return [output for output in self._outputs if isinstance(output, Observer)]
+    def _introduce(self, plan: Plan, new_engine: Engine | None) -> None:
+        observers = [output for output in self._outputs if isinstance(output, Observer)]
+        for observer in observers:
+            observer.settings_changed(plan.settings, plan.portable or {})
+        self._pilot.install(new_engine, observers)

@@ -5,6 +5,7 @@ Each is imported only when it is switched on, since most weigh megabytes.
 
 from collections.abc import Callable, Iterator
 
+from edgetrack.capture.feeds import is_footage
 from edgetrack.config import Settings
 from edgetrack.daemon.commands import Inbox
 from edgetrack.publish.message import EventMessage, OutputHealth, StatusMessage, TargetsMessage, encode
@@ -45,16 +46,37 @@ def _tuio(settings: Settings, inbox: Inbox | None) -> Output | None:
     return TuioOutput(settings.tuio.addresses(), settings.node)
 
 
+def _ring(settings: Settings, inbox: Inbox | None) -> Output | None:
+    if not settings.ring.seconds or inbox is None:
+        return None
+    from edgetrack.daemon.recording.ring import Ring
+
+    return Ring(settings.ring, settings.node, live=not is_footage(settings.camera))
+
+
+def _preview(settings: Settings, inbox: Inbox | None) -> Output | None:
+    if (address := settings.preview.address()) is None or inbox is None:
+        return None
+    from edgetrack.daemon.preview.preview import Preview
+
+    return Preview(settings.preview, address, inbox)
+
+
 BUILDERS: tuple[Callable[[Settings, Inbox | None], Output | None], ...] = (
     _udp,
     _mqtt,
     _osc,
     _tuio,
+    _ring,
+    _preview,
 )
 
 
 def build_outputs(settings: Settings, inbox: Inbox | None = None) -> list[Output]:
-    """Check the outputs' settings and files, and start nothing. Without an inbox, none takes commands."""
+    """Check the outputs' settings and files, and start nothing.
+
+    Without an inbox there is no daemon: nothing takes commands, and there is no ring or preview.
+    """
     return [output for build in BUILDERS if (output := build(settings, inbox)) is not None]
 
 
@@ -72,7 +94,7 @@ class Outputs:
         setups = [(output.name, output.setup) for output in wanted]
         stale = [output for output in self._running if (output.name, output.setup) not in setups]
         self._running = [output for output in self._running if output not in stale]
-        for output in stale:
+        for output in reversed(stale):  # the transports last, so that they carry the others' final replies
             output.close()
         kept = {output.name for output in self._running}
         for output in wanted:

@@ -19,7 +19,7 @@ class Pilot:
         """Take a new engine, if one is given, and introduce the engine to whoever has not met it."""
         for observer in observers:
             if engine is not None or observer not in self.observers:
-                observer.engine_changed(engine or self._engine, None)
+                observer.engine_changed(engine or self._engine, None, None)
         self._engine = engine or self._engine
         self.observers = observers
 
@@ -39,7 +39,7 @@ class Pilot:
             case Reset():
                 self._engine.reset()
         for observer in self.observers:
-            observer.engine_changed(self._engine, change)
+            observer.engine_changed(self._engine, change, track_id)
         return track_id
 
     def track(self, capture: Capture) -> list[Track]:

@@ -15,6 +15,7 @@ from edgetrack.capture.source import Feed
 from edgetrack.config import Settings
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
+from edgetrack.daemon.portable import Portable, make_portable
 from edgetrack.publish.output import Output
 from edgetrack.tracking.engine import Engine
 
@@ -27,18 +28,26 @@ class Plan(NamedTuple):
     feed: Feed | None
     engine: Engine | None
     surveyor: Surveyor | None = None
+    portable: Portable | None = None
+
+    def without_parts(self) -> "Plan":
+        """What is worth remembering of a plan once it runs."""
+        return self._replace(outputs=[], feed=None, engine=None)
 
 
-def make_plan(settings: Settings, inbox: Inbox, running: Settings | None) -> Plan:
+def make_plan(settings: Settings, inbox: Inbox, running: Plan | None) -> Plan:
     outputs = build_outputs(settings, inbox)
     surveyor = make_surveyor(settings.calibration, settings.camera)
-    same_camera = running is not None and running.camera == settings.camera
+    same_camera = running is not None and running.settings.camera == settings.camera
     feed = None if same_camera else make_feed(settings.camera, boxed=bool(settings.boxes))
-    same_tracker = running is not None and running.tracker == settings.tracker
-    return Plan(settings, outputs, feed, None if same_tracker else Engine(settings.tracker), surveyor)
+    portable = make_portable(settings)  # so that a file with new content counts as a change
+    same_tracker = running is not None and (running.portable or {}).get("tracker") == portable["tracker"]
+    return Plan(
+        settings, outputs, feed, None if same_tracker else Engine(settings.tracker), surveyor, portable
+    )
 
 
-def plan_in_background(load: Callable[[], Settings], inbox: Inbox, running: Settings | None) -> Future[Plan]:
+def plan_in_background(load: Callable[[], Settings], inbox: Inbox, running: Plan | None) -> Future[Plan]:
     """An engine may take minutes to compile, during which frames and signals must still be served."""
     future: Future[Plan] = Future()
 

@@ -13,10 +13,12 @@ import cv2
 from edgetrack.config import Settings
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.loop import Loop
+from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.outputs import build_outputs
 from edgetrack.daemon.plan import Plan, abandon, plan_in_background
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.errors import EdgetrackError
+from edgetrack.publish.output import Output
 from edgetrack.redact import redact
 
 _START_EXTENSION = 30  # seconds that systemd is asked to wait, again and again
@@ -29,11 +31,13 @@ class Service:
     """Runs the loop in the main thread. `load` gives the settings, and is called again to reload."""
 
     def __init__(self, load: Callable[[], Settings]) -> None:
+        self.extra_outputs: list[Output] = []  # run beside those of the settings, through every reload
         self._load = load
         self._inbox = Inbox()
         self._notifier = Notifier()
         self._stop_asked = self._reload_asked = False
         self._reloading: concurrent.futures.Future[Plan] | None = None
+        self._adopted: concurrent.futures.Future[None]  # tells whoever asked for the reload how it went
 
     def run(self) -> None:
         """Returns when told to stop, or at the end of footage."""
@@ -51,11 +55,15 @@ class Service:
             self._notifier.send("READY=1")
             while not self._stop_asked and not loop.feed.ended:
                 loop.turn()
-                if self._reload_asked or self._reloading:
+                if self._reload_asked or self._reloading or self._inbox.proposals:
                     self._reload(loop)
             self._notifier.send("STOPPING=1")
             if self._reloading:
                 abandon(self._reloading)
+
+    def stop(self) -> None:
+        """Have `run` return after the present frame."""
+        self._stop_asked = True
 
     def _on_signal(self, number: int, _frame: object) -> None:
         if number == signal.SIGHUP:
@@ -74,32 +82,49 @@ class Service:
                 self._notifier.send(
                     f"EXTEND_TIMEOUT_USEC={_START_EXTENSION * 10**6}", "STATUS=preparing the tracker"
                 )
-        return None if self._stop_asked else planning.result()  # Ctrl-C also ends the compiler
+        return (
+            None if self._stop_asked else self._with_extras(planning.result())
+        )  # Ctrl-C also ends the compiler
 
     def _reload(self, loop: Loop) -> None:
         """Begin a reload, or finish one that is ready. Frames flow in between."""
         if self._reloading is None:
-            self._reload_asked = False
-            self._reloading = plan_in_background(self._load, self._inbox, loop.settings)
+            self._reloading = plan_in_background(self._next_settings(), self._inbox, loop.plan)
         if not self._reloading.done():
             return
         planned, self._reloading = self._reloading, None
-        if failure := planned.exception():
+        if failure := planned.exception() or self._adopt(loop, planned.result()):
             _log.error("keeping the old settings: %s", failure)
-            return
-        try:
-            loop.adopt(planned.result())
+            self._adopted.set_exception(failure)
+        else:
             _log.info("reloaded the settings")
+            self._adopted.set_result(None)
+
+    def _next_settings(self) -> Callable[[], Settings]:
+        if self._inbox.proposals:
+            settings, self._adopted = self._inbox.proposals.popleft()
+            return lambda: settings
+        self._reload_asked, self._adopted = False, concurrent.futures.Future()
+        return self._load
+
+    def _adopt(self, loop: Loop, plan: Plan) -> Exception | None:
+        try:
+            loop.adopt(self._with_extras(plan))
         except (EdgetrackError, OSError) as error:  # perhaps after some outputs had been closed
-            _log.error("keeping the old settings: %s", error)
             with contextlib.suppress(EdgetrackError, OSError):
                 outputs = build_outputs(loop.settings, self._inbox)
-                loop.adopt(Plan(loop.settings, outputs, None, None, loop.surveyor))
+                loop.adopt(self._with_extras(loop.plan._replace(outputs=outputs)))
+            return error
+        return None
+
+    def _with_extras(self, plan: Plan) -> Plan:
+        return plan._replace(outputs=plan.outputs + self.extra_outputs)
 
 
 def _log_plan(plan: Plan) -> None:
     settings = plan.settings
-    names = ", ".join(output.name for output in plan.outputs) or "nothing; add --udp or --mqtt"
+    transports = [output.name for output in plan.outputs if not isinstance(output, Observer)]
+    names = ", ".join(transports) or "nothing; add --udp or --mqtt"
     _log.info(
         "node %s runs the profile %s on %s, and publishes over %s",
         settings.node,

@@ -1,6 +1,5 @@
 """How to reach a broker: its password and certificates, and words for what goes wrong."""
 
-import os
 import socket
 import ssl
 from pathlib import Path
@@ -9,12 +8,11 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from edgetrack.errors import InputError, SettingsError
-from edgetrack.files import read_text
+from edgetrack.errors import SettingsError
+from edgetrack.files import read_secret
 from edgetrack.publish.settings import MqttSettings, parse_broker
 
 CREDENTIAL_NAME = "mqtt-password"
-_LONGEST_PASSWORD = 8192
 
 
 class Login:
@@ -25,7 +23,9 @@ class Login:
         self.address = broker.address
         self.keepalive = settings.keepalive
         self._username = settings.username or broker.username
-        self._password = _stored_password(settings) or broker.password
+        self._password = (
+            read_secret(settings.password_file, CREDENTIAL_NAME, "mqtt.password_file") or broker.password
+        )
         if self._password and not self._username:
             raise SettingsError("there is an MQTT password but no user; set mqtt.username")
         certificates = [_read_pem(settings, key) for key in ("ca_file", "cert_file", "key_file")]
@@ -58,22 +58,6 @@ def explain_error(error: OSError) -> str:
 
 def explain_refusal(reason: ReasonCode) -> str:
     return f"the broker refused us ({reason}); check mqtt.username and the password"
-
-
-def _stored_password(settings: MqttSettings) -> str | None:
-    path = settings.password_file
-    if path is None and (folder := os.environ.get("CREDENTIALS_DIRECTORY")):
-        credential = Path(folder, CREDENTIAL_NAME)
-        path = str(credential) if credential.exists() else None
-    if path is None:
-        return None
-    try:
-        password = read_text(path).strip("\n")
-    except InputError as error:
-        raise SettingsError(f"mqtt.password_file: {error}") from None
-    if not password or "\n" in password or len(password) > _LONGEST_PASSWORD:
-        raise SettingsError(f"mqtt.password_file: {path} must hold the password alone, on one line")
-    return password
 
 
 def _read_pem(settings: MqttSettings, key: str) -> bytes:

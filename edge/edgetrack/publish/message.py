@@ -107,6 +107,7 @@ class Reply(msgspec.Struct, omit_defaults=True):
     ref: str | int | None = None
     id: int | None = None
     error: str | None = None
+    file: str | None = None
 
 
 class Messages:

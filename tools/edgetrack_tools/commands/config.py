@@ -8,6 +8,7 @@ from pathlib import Path
 
 from edgetrack import schema
 from edgetrack.calibration.surveyor import make_surveyor
+from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
 from edgetrack.redact import redact
 from edgetrack.schema import Section
@@ -30,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     arguments.config = arguments.file or arguments.config
     settings = flags.settings_from(arguments)
     if arguments.check:
-        build_outputs(settings)
+        build_outputs(settings, Inbox())
         make_surveyor(settings.calibration, settings.camera)
         print(f"{arguments.config or 'the settings'}: ok")
     else:

@@ -1,18 +1,22 @@
-"""`edgetrack replay`: footage through the tracker, to files or to a consumer."""
+"""`edgetrack replay`: footage or a recording through the tracker, to files or to a consumer."""
 
 import argparse
 import contextlib
 import itertools
 import logging
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from edgetrack.config import Settings
+from edgetrack.daemon.recording.format import is_recording
 from edgetrack_tools import flags
 from edgetrack_tools.destinations import check_destinations, check_suffix, named_files
 from edgetrack_tools.plots import PLOT_FORMATS, check_plot
 from edgetrack_tools.replay.plot import PathPlot
 from edgetrack_tools.replay.publisher import Publisher
+from edgetrack_tools.replay.recorded import ReplayedRecording
 from edgetrack_tools.replay.rows import JOINTS, CsvRows, JsonLines, MotRows
 from edgetrack_tools.replay.steps import Sink, Steps, TrackedFootage
 from edgetrack_tools.replay.video import VIDEO_CODECS, AnnotatedVideo
@@ -25,7 +29,7 @@ _PUBLISHING_FLAGS = ("publish", "udp", "mqtt", "osc", "tuio")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="VIDEO", help="a video, a folder of pictures, or demo")
+    parser.add_argument("source", metavar="VIDEO", help="a video, a recording, a folder of pictures, or demo")
     flags.add_tracker_flags(parser)
     parser.add_argument(
         "--out",
@@ -45,16 +49,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings = flags.settings_from(arguments)
+    source = Path(arguments.source)
+    if not is_recording(source):
+        settings = flags.settings_from(arguments)
+        _replay(lambda: TrackedFootage(settings, arguments.background), settings, arguments)
+        return 0
+
+    def resolve(recorded: dict[str, Any]) -> Settings:
+        if arguments.box:  # which implies the profile box, as it does for a video
+            recorded = recorded | {"tracker": recorded.get("tracker", {}) | {"profile": None}}
+        return flags.settings_from(arguments, recorded)
+
+    recording = ReplayedRecording(source, resolve, bool(arguments.box), arguments.background)
+    with contextlib.closing(recording):
+        _replay(lambda: recording, recording.settings, arguments)
+        return 0 if recording.report() else 1
+
+
+def _replay(open_steps: Callable[[], Steps], settings: Settings, arguments: argparse.Namespace) -> None:
     # A board's settings file names its broker, where a replay must not turn up unasked.
     publishes = any(vars(arguments).get(flag) for flag in _PUBLISHING_FLAGS)
     paths = [None if str(path) == "-" else path for path in arguments.out or ([] if publishes else ["-"])]
     _check(paths, settings, arguments)
-    frames, tracks = _play(TrackedFootage(settings, arguments.background), settings, paths, publishes)
+    frames, tracks = _play(open_steps(), settings, paths, publishes)
     log.info("%d frames, %d %s", frames, tracks, "track" if tracks == 1 else "tracks")
     if not tracks:
         log.warning("the profile %s found nothing; try another --profile, or --box", settings.tracker.profile)
-    return 0
 
 
 def _check(paths: list[Path | None], settings: Settings, arguments: argparse.Namespace) -> None:

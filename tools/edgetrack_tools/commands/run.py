@@ -14,15 +14,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_source_flag(parser)
     flags.add_tracker_flags(parser)
     flags.add_output_flags(parser)
+    parser.add_argument(
+        "--preview",
+        nargs="?",
+        const="8080",
+        metavar="[HOST:]PORT",
+        help="serve a page that shows the tracking (default: 127.0.0.1:8080)",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
-    status = 0
+    return leave(serve(Service(lambda: flags.settings_from(arguments))))
+
+
+def serve(service: Service) -> int:
     try:
-        Service(lambda: flags.settings_from(arguments)).run()
+        service.run()
     except CameraError as error:
         logging.getLogger("edgetrack").error("%s", error)
-        status = 1
-    if any(thread.name in ("camera", "plan") for thread in threading.enumerate()):
-        os._exit(status)  # it is inside a driver or the compiler, where a normal exit could hang or abort
+        return 1
+    return 0
+
+
+def leave(status: int) -> int:
+    if any(thread.name in ("camera", "plan", "ring", "viewer") for thread in threading.enumerate()):
+        os._exit(
+            status
+        )  # it is inside a driver, OpenCV or the compiler, where a normal exit could hang or abort
     return status

@@ -11,7 +11,7 @@ from edgetrack.capture.orient import orient
 from edgetrack.config import Settings
 from edgetrack.errors import InputError, SettingsError
 from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.track import Frame, Track
+from edgetrack.tracking.track import Box, Frame, Track
 
 
 class Step(NamedTuple):
@@ -59,7 +59,7 @@ class TrackedFootage:
             raise SettingsError("the profile box has nothing to follow; add --box X,Y,W,H")
         self._settings = settings
         self._footage = open_footage(settings.camera, boxed=bool(settings.boxes))
-        self._background = orient(read_picture(background), settings.camera) if background else None
+        self._background = read_background(background, settings)
         self._surveyor = make_surveyor(settings.calibration, settings.camera)
         self._engine = Engine(settings.tracker)
         self.fps, self.frame_count = self._footage.fps, self._footage.frame_count
@@ -74,13 +74,24 @@ class TrackedFootage:
     def _start(self, image: Frame, time: float) -> None:
         if self._surveyor is not None:
             self._surveyor.check((image.shape[1], image.shape[0]), crop=None)
-        if self._background is not None:
-            if self._background.shape != image.shape:
-                sizes = (f"{picture.shape[1]}x{picture.shape[0]}" for picture in (self._background, image))
-                raise InputError("the background is {} but the footage is {}; resize it".format(*sizes))
-            self._engine.set_background(self._background)
-        try:
-            for box in self._settings.boxes:
-                self._engine.add(image, box, time)
-        except InputError as error:
-            raise SettingsError(error) from None
+        start_engine(self._engine, image, time, self._settings.boxes, self._background)
+
+
+def read_background(path: Path | None, settings: Settings) -> Frame | None:
+    return orient(read_picture(path), settings.camera) if path else None
+
+
+def start_engine(
+    engine: Engine, image: Frame, time: float, boxes: Sequence[Box], background: Frame | None
+) -> None:
+    """Give the engine what it needs before the first frame's update."""
+    if background is not None:
+        if background.shape != image.shape:
+            sizes = (f"{picture.shape[1]}x{picture.shape[0]}" for picture in (background, image))
+            raise InputError("the background is {} but the footage is {}; resize it".format(*sizes))
+        engine.set_background(background)
+    try:
+        for box in boxes:
+            engine.add(image, box, time)
+    except InputError as error:
+        raise SettingsError(error) from None

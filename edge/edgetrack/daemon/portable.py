@@ -1,0 +1,65 @@
+"""The settings that decide what is tracked and published, in a form that holds on another machine."""
+
+import contextlib
+import tempfile
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import msgspec
+from msgspec import inspect as kinds
+
+from edgetrack import schema
+from edgetrack.config import Settings
+
+Portable: TypeAlias = dict[str, Any]  # plain values, with each file's bytes in place of its path
+
+_LARGEST_FILE = 16 * 2**20  # bytes; a larger one stays a path
+
+
+def make_portable(settings: Settings) -> Portable:
+    """Addresses and passwords are left out."""
+    return {
+        "camera": {"rotate": settings.camera.rotate, "flip": settings.camera.flip},
+        "tracker": _with_files(settings.tracker),
+        "zones": msgspec.to_builtins(settings.zones),
+        "calibration": _with_files(settings.calibration),
+        "publish": msgspec.to_builtins(settings.publish),
+    }
+
+
+def unpack_portable(
+    values: Portable, folder: Path, section: type[msgspec.Struct] = Settings
+) -> dict[str, Any]:
+    """As a settings file would give them, with the files written into `folder`. Unknown keys are left out."""
+    unpacked = {}
+    for key, field in schema.fields(section).items():
+        value, kind = values.get(key), schema.bare(field.type)
+        if isinstance(value, dict) and isinstance(kind, kinds.StructType):
+            value = unpack_portable(value, folder, kind.cls)
+        elif isinstance(value, bytes):
+            with tempfile.NamedTemporaryFile(dir=folder, prefix=f"recorded-{key}-", delete=False) as file:
+                file.write(value)
+            value = file.name
+        if value is not None:
+            unpacked[key] = value
+    return unpacked
+
+
+def _with_files(section: schema.Section) -> Portable:
+    values: Portable = {}
+    for key, field in schema.fields(type(section)).items():
+        value = getattr(section, field.name)
+        if isinstance(value, schema.Section):
+            values[key] = _with_files(value)
+        elif value and schema.notes(field.type).get("path"):
+            values[key] = _content(value)
+        else:
+            values[key] = value
+    return values
+
+
+def _content(path: str) -> bytes | str:
+    with contextlib.suppress(OSError):  # whoever uses the file words the error
+        if Path(path).is_file() and Path(path).stat().st_size <= _LARGEST_FILE:
+            return Path(path).read_bytes()
+    return path

@@ -1,0 +1,1 @@
+"""Recordings, from which a replay reproduces the tracks exactly."""
