@@ -95,6 +95,9 @@ def load_settings(
     except SettingsError as error:
         raise SettingsError(f"{path}: {error}" if _fault_in(values) == str(error) else error) from None
     tracker = msgspec.structs.replace(settings.tracker, profile=_profile(settings))
+    if tracker.profile == "body" and tracker.body.lens is None:
+        body = msgspec.structs.replace(tracker.body, lens=settings.calibration.lens)
+        tracker = msgspec.structs.replace(tracker, body=body)
     return msgspec.structs.replace(settings, tracker=tracker)
 
 

@@ -5,6 +5,7 @@ import signal
 import pytest
 
 from edgetrack.calibration.floor import Floor
+from edgetrack.config import load_settings
 from support.calibrations import FLOOR, LENS, SAMPLE_FILES
 from support.cameras import PiHardware
 from support.clips import square_box, write_pictures
@@ -48,6 +49,12 @@ def test_a_calibration_for_another_view_is_refused_by_name(tmp_path, command, wo
     result = run_edgetrack(*command, "--set", "calibration.lens=wide.json", cwd=tmp_path)
     assert result.returncode == 78
     assert "calibration.lens: wide.json was made for" in result.stderr and words in result.stderr
+
+
+def test_the_body_profile_takes_the_lens_unless_it_has_its_own():
+    shared = [("tracker.profile", "body"), ("calibration.lens", "shared.json")]
+    assert load_settings(None, shared).tracker.body.lens == "shared.json"
+    assert load_settings(None, [*shared, ("tracker.body.lens", "own.json")]).tracker.body.lens == "own.json"
 
 
 def test_another_sensor_crop_is_refused(tmp_path):
