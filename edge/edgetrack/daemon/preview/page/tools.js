@@ -6,7 +6,7 @@ import { byId, clamp, dots, post, setText, shape, toast } from "./shared.js";
 const LEAST_DRAG = 6; // screen pixels each way
 const MOST_CORNERS = 64;
 const TOO_COMMON = 0.1; // of the picture, for a colour to pick out a target
-const BOX_PROFILES = ["box", "face"]; // those that take a box
+const WITHOUT_BOXES = ["hands", "body"]; // profiles
 
 const stage = byId("stage");
 let view = null;
@@ -15,7 +15,7 @@ let corners = [];
 let lesson = null;
 
 const tool = () => document.querySelector("[name=tool]:checked").value;
-const canSelect = () => !view || BOX_PROFILES.includes(view.status.profile);
+const canSelect = () => !view || !WITHOUT_BOXES.includes(view.status.profile);
 const sketch = (...shapes) => byId("sketch").replaceChildren(...shapes);
 
 // JSON's escapes are all TOML's too, which also forbids a bare DEL.
