@@ -21,6 +21,7 @@ RATE_BITS = 14
 
 LEARNING_SECONDS = 4.0
 ABSORBING_SECONDS = 4.0  # foreground that nobody protects is background after this long
+GHOSTLY_SECONDS = 6.0
 TICKS_A_SECOND = 100
 
 # A distance is the largest difference, in levels, of any channel.
@@ -98,6 +99,9 @@ class Background(Struct):
     protected: ByteRows
     darkest_shadow: int  # 128ths
     frames: int  # learnt from; 0 until there is a background
+    unproven: (
+        float  # seconds for which it may yet hold ghosts, having been taken from a frame that was not empty
+    )
     given: bool  # by `set_background`, and no frame has come since
     noise: int  # the mean distance of all background cells, in the means' units
     strays: int  # unprotected foreground cells in the last frame
@@ -126,6 +130,7 @@ class Background(Struct):
         self.relearn()
         self.frames = 1
         self.noise = 0
+        self.unproven = 0.0
         self.given = True
 
     @entry
@@ -133,6 +138,7 @@ class Background(Struct):
         """Fill `mask` and learn. Without `set_background`, the first frame stands for the empty scene."""
         if self.frames == 0:
             self.set_background(picture)
+            self.unproven = GHOSTLY_SECONDS
         else:
             self.thumbnail.read(picture)
         if self.given:
@@ -143,6 +149,7 @@ class Background(Struct):
         cells = self.thumbnail.columns * self.thumbnail.rows
         if self.strays - before > cells * (UPHEAVAL_AFTER_JUMP if jumped else UPHEAVAL) and not self.given:
             self.relearn()
+            self.unproven = GHOSTLY_SECONDS
         self.learn(time)
         self.given = False
 
@@ -261,7 +268,8 @@ class Background(Struct):
         ticks = floor(time * TICKS_A_SECOND) - floor((time - seconds) * TICKS_A_SECOND)
         self.time = time
         self.frames += 1
-        rate = nearest(max(share(seconds, LEARNING_SECONDS), 0.5 / self.frames) * (1 << RATE_BITS))
+        self.unproven = max(0.0, self.unproven - seconds)
+        rate = nearest(share(seconds, LEARNING_SECONDS) * (1 << RATE_BITS))
         distances = samples = 0
         for y in range(self.thumbnail.rows):
             for x in range(0, self.thumbnail.columns, LANES):

@@ -6,6 +6,7 @@ outline in the background. Light and shade have a soft outline, or let the backg
 
 from edgetrack.acquire.background import Background
 from edgetrack.acquire.blobs import NO_RUN, Blob, Blobs
+from edgetrack.kernels.exact import clamp_int
 from edgetrack.native import entry, kernel
 
 THING, UNCLEAR, NOTHING = range(3)
@@ -13,6 +14,7 @@ THING, UNCLEAR, NOTHING = range(3)
 OUTSIDE = 2  # cells from a blob's edge to what lies clear of it
 LEAST_OUTLINE = 8  # levels by which a thing's outline exceeds the background's
 GHOST_RATIO = 1.5
+PEELING_RATIO = 3  # stricter, since a single cell decides
 TEXTURE_STEP = 2  # cells
 LEAST_TEXTURE = 3  # levels a step
 LEAST_TEXTURE_SAMPLES = 24
@@ -93,3 +95,36 @@ def absorb(background: Background, blobs: Blobs, blob: Blob) -> None:
         for x in range(blobs.run_start[run], blobs.run_stop[run]):
             background.absorb(x, blobs.run_row[run])
         run = blobs.next_run[run]
+
+
+@entry
+def peel(background: Background, blobs: Blobs, blob: Blob) -> None:
+    """Absorb the ghostly ends of a blob's rows: something is walking out of its own ghost."""
+    far = OUTSIDE + (blob.bottom - blob.top) // 2
+    run = blob.first_run
+    while run != NO_RUN:
+        y, start, stop = blobs.run_row[run], blobs.run_start[run], blobs.run_stop[run]
+        for first, beyond, inwards in ((start, stop, 1), (stop - 1, start - 1, -1)):
+            for x in range(first, end_of_ghost(background, y, first, beyond, inwards, far), inwards):
+                background.absorb(x, y)
+        run = blobs.next_run[run]
+
+
+@kernel
+def end_of_ghost(background: Background, y: int, first: int, beyond: int, inwards: int, far: int) -> int:
+    """The first cell of a run in which the frame no longer carries on from outside better than the background.
+
+    A thing that has half left its ghost also carries on from outside, but not from further off. A run that
+    seems all ghost is left alone, for the same reason.
+    """
+    thumbnail, outside = background.thumbnail, first - OUTSIDE * inwards
+    if not 0 <= outside < thumbnail.columns or background.mask[y, outside] != 0:
+        return first
+    seen_near, known_near = thumbnail.colour(outside, y), background.colour(outside, y)
+    seen_far = thumbnail.colour(clamp_int(first - far * inwards, 0, thumbnail.columns - 1), y)
+    for x in range(first, beyond, inwards):
+        seen, known = thumbnail.colour(x, y), background.colour(x, y)
+        carries_on = PEELING_RATIO * contrast(seen, seen_near) < contrast(known, known_near)
+        if not carries_on or contrast(seen, seen_far) >= contrast(known, seen_far):
+            return x
+    return first

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.window import PIXEL_BYTES, Window
-from edgetrack.native import Scratch, kernel
+from edgetrack.native import Struct, kernel
 from edgetrack.native.buffers import zeros
 from edgetrack.native.vectors import Vector, convert, load, reinterpret
 
@@ -16,7 +16,7 @@ GROUP_BYTES = LANES * PIXEL_BYTES
 ON = 255  # a set cell of a mask; the others are 0
 
 
-class Thumbnail(Scratch):
+class Thumbnail(Struct):
     """Square cells, as many as fit the working size but none smaller than a pixel."""
 
     most_columns: int

@@ -9,15 +9,20 @@ from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import Ints, zeros
 from edgetrack.search.motion import diffusion
 from edgetrack.tracking.crowd.foreground import NO_BLOB, Foreground
-from edgetrack.tracking.crowd.knobs import K, Knobs
 from edgetrack.tracking.crowd.member import Member
 from edgetrack.tracking.target import ACROSS, DOWN
 
 LEAST_FILL = 0.2
+# Against a member's own affinity for a cell's colour stand this much for a stranger, and its rivals' so many times.
+STRANGER = 0.01
+RIVALRY = 3.0
+# In units of half the member's size, widened for long steps.
+PRIOR = 0.8  # fitness lost at one unit from the prediction
+SPREAD = 0.25
+LEAST_SPREAD = 1.5  # lattice steps
 
 
 class Fitter(Scratch):
-    k: Knobs
     foreground: Foreground
     members: list[Member]
     coverage: Coverage
@@ -25,7 +30,6 @@ class Fitter(Scratch):
     rival_count: int
 
     def __init__(self, foreground: Foreground, members: list[Member], coverage: Coverage) -> None:
-        self.k = K
         self.foreground = foreground
         self.members = members
         self.coverage = coverage
@@ -44,8 +48,8 @@ class Fitter(Scratch):
         for axis in (ACROSS, DOWN):
             reach = uncertainty / steps[axis]
             problem.lower[axis], problem.upper[axis] = -REACH, REACH
-            problem.spread[axis] = clamp(self.k.spread * reach, 1.5, REACH / 2)
-            problem.prior[axis] = self.k.prior / (reach * reach)
+            problem.spread[axis] = clamp(SPREAD * reach, LEAST_SPREAD, REACH / 2)
+            problem.prior[axis] = PRIOR / (reach * reach)
         member.filter.step()
         guess.x += problem.estimate[ACROSS] * steps[ACROSS]
         guess.y += problem.estimate[DOWN] * steps[DOWN]
@@ -75,15 +79,16 @@ class Fitter(Scratch):
                 x = floor(member.guess.x + (column + 0.5 - COLUMNS / 2) * step_x)
                 if 0 <= x < columns and foreground.labels[y, x] != NO_BLOB:
                     shade = foreground.shades[y, x]
-                    against = self.k.stranger + self.k.rival * self.rival_affinity(x + 0.5, y + 0.5, shade)
+                    against = STRANGER + RIVALRY * self.rival_affinity(x + 0.5, y + 0.5, shade)
                     for index in range(BANDS):
-                        usual = member.palette.shares[index, shade] + self.k.floor
+                        usual = member.affinity(index, shade)
                         bands[index].values[row, column] = int(CERTAIN * usual / (usual + against))
 
     @kernel
     def rival_affinity(self, x: float, y: float, shade: int) -> float:
         affinity = 0.0
         for index in self.rivals[: self.rival_count]:
-            if self.members[index].remoteness(x, y) < 1.0:
-                affinity += self.members[index].affinity(y, shade)
+            rival = self.members[index]
+            if rival.remoteness(x, y) < 1.0:
+                affinity += rival.affinity(rival.band(y), shade)
         return affinity

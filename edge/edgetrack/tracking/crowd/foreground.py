@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgetrack.acquire.blobs import NO_RUN, Blob, Blobs
+from edgetrack.acquire.surgery import Surgeon
 from edgetrack.acquire.thumbnail import Thumbnail
 from edgetrack.appearance.palette import shade_of
 from edgetrack.native import Scratch, kernel
@@ -16,6 +17,7 @@ SCRAP = 8  # a blob this many times smaller than a target may still be a piece o
 class Foreground(Scratch):
     thumbnail: Thumbnail
     blobs: Blobs
+    surgeon: Surgeon
     least_area: int  # of a new target
     labels: ByteRows  # each cell's blob, or NO_BLOB
     shades: ByteRows  # each labelled cell's colour
@@ -25,6 +27,7 @@ class Foreground(Scratch):
     def __init__(self, thumbnail: Thumbnail) -> None:
         self.thumbnail = thumbnail
         self.blobs = Blobs(thumbnail.most_columns, thumbnail.most_rows, MOST_BLOBS)
+        self.surgeon = Surgeon(thumbnail.most_columns)
         self.labels = thumbnail.new_plane(np.uint8)
         self.shades = thumbnail.new_plane(np.uint8)
         self.admitted = zeros(MOST_BLOBS, np.uint8)
@@ -39,7 +42,11 @@ class Foreground(Scratch):
         for row in self.labels[:rows]:
             row[:] = NO_BLOB
         self.admitted[:] = 0
-        return self.blobs.find(mask, columns, rows, self.least_area // SCRAP)
+        self.blobs.find(mask, columns, rows, self.least_area // SCRAP)
+        cut = self.surgeon.cut(self.blobs, mask, self.least_area)
+        if self.surgeon.join(self.blobs, mask, self.least_area // 4) or cut:
+            self.blobs.find(mask, columns, rows, self.least_area // SCRAP)
+        return self.blobs.count
 
     @kernel
     def admit(self, label: int, convincing: bool) -> None:

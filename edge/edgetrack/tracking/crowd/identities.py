@@ -1,19 +1,29 @@
-"""Who is who: new targets, returning ones, ones that were mixed up, and ones counted twice."""
+"""Who is who: new targets, returning ones, and ones that were mixed up."""
 
 from edgetrack.acquire.blobs import NO_RUN, Blob
 from edgetrack.appearance.palette import band_at
 from edgetrack.kernels.exact import length
-from edgetrack.kernels.region import Region, shared_length
+from edgetrack.kernels.region import Region
 from edgetrack.native import Scratch, entry, kernel
-from edgetrack.tracking.crowd.foreground import NO_BLOB, Foreground
-from edgetrack.tracking.crowd.knobs import K, Knobs
-from edgetrack.tracking.crowd.member import Member, Sighting
+from edgetrack.tracking.crowd.foreground import Foreground
+from edgetrack.tracking.crowd.member import NEVER, Member
 from edgetrack.tracking.crowd.sharing import NOBODY, Sharer
+from edgetrack.tracking.crowd.sighting import Sighting
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, FREE, LOST, TENTATIVE, TRACKING
+
+# An absentee's score is its likeness, less these costs. Its reach starts at half its size.
+ROAMING = 1.5  # sizes a second by which the reach grows, or faster if it was moving faster
+COST_OF_REACH = 0.1
+COST_OF_HEIGHT = 0.3  # for the share by which two heights differ
+LEAST_TO_CATCH = 0.5  # for a member that has only just missed
+LEAST_TO_RETURN = 0.65
+
+LATELY = 1.0  # seconds
+NEARBY = 3.0  # sizes
+LEAST_GAIN = 0.08  # in likeness, from a swap
 
 
 class Identities(Scratch):
-    k: Knobs
     foreground: Foreground
     members: list[Member]
     sharer: Sharer
@@ -21,7 +31,6 @@ class Identities(Scratch):
     place: Region  # its box
 
     def __init__(self, foreground: Foreground, members: list[Member], sharer: Sharer) -> None:
-        self.k = K
         self.foreground = foreground
         self.members = members
         self.sharer = sharer
@@ -60,7 +69,7 @@ class Identities(Scratch):
                 sighting.take(x, y, band, self.foreground.shades[y, x])
             run = blobs.next_run[run]
         sighting.proof = sighting.area
-        sighting.palette.normalise()
+        sighting.finish(self.foreground.thumbnail.columns, self.foreground.thumbnail.rows)
 
     @kernel
     def vacancy(self, room: int) -> int:
@@ -80,24 +89,19 @@ class Identities(Scratch):
     @kernel
     def likeliest_absentee(self, seen: Sighting, place: Region, time: float, long_gone: bool) -> int:
         """The unseen member that this is, if any: the further away, the more alike it must look."""
-        likeliest, best = NOBODY, self.k.back if long_gone else self.k.catch
+        likeliest, best = NOBODY, LEAST_TO_RETURN if long_gone else LEAST_TO_CATCH
         for index in range(len(self.members)):
             member = self.members[index]
-            if long_gone:
-                absent = member.stage == LOST or (member.stage == COASTING and not member.is_sighted())
-            else:
-                absent = member.is_active() and not member.is_sighted()
-            if absent:
-                unseen = time - member.last_seen
+            if (member.stage >= COASTING if long_gone else member.is_active()) and not member.is_sighted():
                 size = max(member.region.size(), place.size())
-                reach = size * (0.5 + self.k.speed * unseen)
+                speed = max(
+                    ROAMING * size, length(member.motion.velocity[ACROSS], member.motion.velocity[DOWN])
+                )
+                reach = size / 2 + speed * (time - member.last_seen)
                 away = length(place.x - member.guess.x, place.y - member.guess.y) / reach
                 heights = min(place.height, member.region.height) / max(place.height, member.region.height)
-                score = (
-                    member.palette.likeness(seen.palette)
-                    - self.k.far * away * (1 if long_gone else 2)
-                    - 0.3 * (1 - heights)
-                )
+                cost = COST_OF_REACH * away + COST_OF_HEIGHT * (1 - heights)
+                score = member.palette.likeness(seen.palette) - cost
                 if score > best:
                     likeliest, best = index, score
         return likeliest
@@ -112,6 +116,7 @@ class Identities(Scratch):
         trade_places(member, newcomer)
         member.alone = 0.0
         member.confidence = newcomer.confidence
+        member.rest_time = time
         member.mark_seen(time)
         newcomer.stage = FREE
         return True
@@ -120,26 +125,11 @@ class Identities(Scratch):
     def untangle(self, time: float) -> None:
         """Swap two that have lately met, if each now looks more like the other."""
         for first in self.members:
-            if (
-                first.stage != TRACKING
-                or first.crowded
-                or not first.is_sighted()
-                or time - first.met_time > self.k.recent
-            ):
-                continue
-            for second in self.members:
-                if (
-                    second.stage >= TRACKING
-                    and second.id != first.id
-                    and abs(first.met_time - second.met_time) < self.k.recent
-                ):
-                    near = (
-                        length(first.guess.x - second.guess.x, first.guess.y - second.guess.y)
-                        < 3 * first.region.size()
-                    )
-                    if near and self.gain_of_swap(first, second) > self.k.swap:
+            if first.stage == TRACKING and not first.crowded and time - first.met_time <= LATELY:
+                for second in self.members:
+                    if have_met(first, second) and self.gain_of_swap(first, second) > LEAST_GAIN:
                         trade_places(first, second)
-                        first.met_time = second.met_time = time - 2 * self.k.recent
+                        first.met_time = second.met_time = NEVER
                         break
 
     @kernel
@@ -147,78 +137,21 @@ class Identities(Scratch):
         gain = second.palette.likeness(first.sighting.palette) - first.palette.likeness(
             first.sighting.palette
         )
-        if second.is_active() and second.is_sighted():
+        if second.is_sighted():
             other = first.palette.likeness(second.sighting.palette) - second.palette.likeness(
                 second.sighting.palette
             )
             return (gain + other) / 2
         return gain / 2
 
-    @entry
-    def drop_doubles(self, seconds: float) -> None:
-        """Of two members on one thing, end the one that was only a piece, or lose the one that is hidden."""
-        for index in range(len(self.members)):
-            member = self.members[index]
-            if not (member.is_active() and member.crowded):
-                member.joined = member.doubted = 0.0
-                continue
-            whole = self.whole_of(index)
-            member.joined = member.joined + seconds if whole != NOBODY else 0.0
-            member.doubted = (
-                member.doubted + seconds if member.sighting.proof < self.k.proof * member.area else 0.0
-            )
-            if whole != NOBODY and (member.joined > self.k.merge or member.stage == TENTATIVE):
-                member.stage = FREE
-                self.members[whole].alone = min(self.members[whole].alone, self.k.settle / 2)
-            elif member.doubted > self.k.doubt and self.yields(index):
-                member.stage = FREE if member.stage == TENTATIVE else LOST
 
-    @kernel
-    def shares_blob(self, index: int, other: int) -> bool:
-        label = self.sharer.main_blob[index]
-        return bool(
-            other != index
-            and self.members[other].is_active()
-            and label != NO_BLOB
-            and self.sharer.main_blob[other] == label
-        )
-
-    @kernel
-    def whole_of(self, index: int) -> int:
-        """The older member of which this one seems to be a piece."""
-        piece = self.members[index]
-        if piece.alone >= self.k.unproven:
-            return NOBODY
-        for other in range(len(self.members)):
-            whole = self.members[other]
-            if (
-                self.shares_blob(index, other)
-                and whole.stage != TENTATIVE
-                and (whole.id < piece.id or piece.stage == TENTATIVE)
-            ):
-                blob = self.foreground.blobs.found[self.sharer.main_blob[index]]
-                narrower = min(piece.guess.width, whole.guess.width)
-                stacked = (
-                    shared_length(piece.guess.x - whole.guess.x, piece.guess.width, whole.guess.width)
-                    > 0.7 * narrower
-                )
-                solid = blob.area > 0.72 * (blob.right - blob.left) * (blob.bottom - blob.top)
-                if stacked or solid or piece.area < 0.3 * whole.area:
-                    return other
-        return NOBODY
-
-    @kernel
-    def yields(self, index: int) -> bool:
-        """Whether no member in the same blob is as doubtful and looks less like itself."""
-        for other in range(len(self.members)):
-            rival = self.members[other]
-            if (
-                self.shares_blob(index, other)
-                and rival.doubted > 0.0
-                and rival.confidence < self.members[index].confidence
-            ):
-                return False
-        return True
+@kernel
+def have_met(first: Member, second: Member) -> bool:
+    if second.stage < TRACKING or second.id == first.id or abs(first.met_time - second.met_time) >= LATELY:
+        return False
+    return (
+        length(first.guess.x - second.guess.x, first.guess.y - second.guess.y) < NEARBY * first.region.size()
+    )
 
 
 @kernel
@@ -227,7 +160,8 @@ def trade_places(first: Member, second: Member) -> None:
     trade_regions(first.region, second.region)
     trade_regions(first.guess, second.guess)
     first.area, second.area = second.area, first.area
-    first.at_edge, second.at_edge = second.at_edge, first.at_edge
+    first.at_side, second.at_side = second.at_side, first.at_side
+    first.at_end, second.at_end = second.at_end, first.at_end
     if first.stage != TENTATIVE and second.stage != TENTATIVE:
         first.stage, second.stage = second.stage, first.stage
         first.last_seen, second.last_seen = second.last_seen, first.last_seen

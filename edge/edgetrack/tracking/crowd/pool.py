@@ -6,6 +6,7 @@ from edgetrack.native import Struct, entry, kernel
 from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.search.problem import Problem
+from edgetrack.tracking.crowd.doubles import Doubles
 from edgetrack.tracking.crowd.fitting import Fitter
 from edgetrack.tracking.crowd.foreground import Foreground
 from edgetrack.tracking.crowd.identities import Identities
@@ -16,6 +17,7 @@ from edgetrack.tracking.track import Point, Track
 
 DIMENSIONS = 2
 TEMPERATURE = 0.1
+PARTED_SECONDS = 0.5  # since it last had company; one that vanishes sooner is hidden, and has not left
 
 
 class Crowd(Struct):
@@ -23,7 +25,9 @@ class Crowd(Struct):
     members: list[Member]
     fitter: Fitter
     sharer: Sharer
+    doubles: Doubles
     identities: Identities
+    credible_area: float  # in least areas: a newcomer this large need not prove that it is more than flutter
     time: float  # of the last frame
 
     def __init__(
@@ -46,6 +50,7 @@ class Crowd(Struct):
         ]
         self.fitter = Fitter(foreground, self.members, coverage)
         self.sharer = Sharer(foreground, self.members)
+        self.doubles = Doubles(self.members, self.sharer)
         self.identities = Identities(foreground, self.members, self.sharer)
 
     @entry
@@ -60,14 +65,14 @@ class Crowd(Struct):
             if self.members[index].is_active():
                 self.fitter.fit(index, seconds)
         self.sharer.share_out(seconds)
-        self.identities.drop_doubles(seconds)
+        self.doubles.drop(seconds)
         self.meet_leftovers(time, room)
         for member in self.members:
             if member.stage != FREE:
                 self.advance(member, seconds, time)
         self.identities.untangle(time)
         for member in self.members:
-            if member.stage == TENTATIVE and not self.is_returning(member, time):
+            if member.stage == TENTATIVE and member.credible and not self.is_returning(member, time):
                 member.mark_seen(time)
 
     @kernel
@@ -81,21 +86,20 @@ class Crowd(Struct):
 
     @kernel
     def advance(self, member: Member, seconds: float, time: float) -> None:
-        thumbnail = self.foreground.thumbnail
-        if member.stage == LOST:
-            member.mark_missed(time)
-            if member.stage == COASTING:
-                member.stage = LOST
-        elif member.is_sighted():
-            member.observe(seconds if member.born < time else 0.0, time, thumbnail.columns, thumbnail.rows)
+        if member.is_sighted():
+            member.observe(seconds if member.born < time else 0.0, time)
+            member.credible |= member.area >= self.credible_area * self.foreground.least_area
             if member.stage != TENTATIVE:
                 member.mark_seen(time)
-        else:
+            return
+        walked_out = (member.at_side or member.at_end) and time - member.met_time > PARTED_SECONDS
+        gone = member.stage == LOST or walked_out
+        if not gone:
             member.coast(seconds)
-            member.confidence = 0.0
-            member.mark_missed(time)
-            if member.stage == COASTING and member.at_edge:
-                member.stage = LOST
+        member.confidence = 0.0
+        member.mark_missed(time)
+        if gone and member.stage == COASTING:
+            member.stage = LOST
 
     @kernel
     def is_returning(self, newcomer: Member, time: float) -> bool:
@@ -111,12 +115,12 @@ class Crowd(Struct):
     def particles(self) -> list[Point]:
         """In pixels."""
         step = self.foreground.thumbnail.step
-        return [
-            (
-                (m.region.x + (x - m.filter.problem.estimate[0]) * m.region.width / BOX_COLUMNS) * step,
-                (m.region.y + (y - m.filter.problem.estimate[1]) * m.region.height / BOX_ROWS) * step,
-            )
-            for m in self.members
-            if m.stage == TRACKING
-            for x, y in m.filter.particles.states.tolist()
-        ]
+        points = []
+        for member in self.members:
+            if member.stage == TRACKING:
+                guess, shifts = member.guess, member.filter.particles.states - member.filter.problem.estimate
+                step_x, step_y = guess.width / BOX_COLUMNS, guess.height / BOX_ROWS
+                points += [
+                    ((guess.x + x * step_x) * step, (guess.y + y * step_y) * step) for x, y in shifts.tolist()
+                ]
+        return points

@@ -22,10 +22,12 @@ from edgetrack.tracking.track import Box, Frame, Track
 
 MOST_SLICES = 3  # in a frame; there is one for each usual frame interval that has passed
 RECHECK_SECONDS = 0.25
-TRIAL_SECONDS = 0.3  # in which a new face must be detected a second time
+LEAST_SIGHTINGS = 2  # of a new face
+TRIAL_SECONDS = 0.3  # in which the next must come
 LEAST_FAILURES = 2  # rechecks in a row, before a face is given up
 
 ADRIFT = 0.55  # a box that overlaps its detection less is started afresh
+ADRIFT_WHEN_NEW = 0.75  # a recheck measures the size better than a sweep
 DOUBLE = 0.5  # two boxes that overlap more are on one face
 # A detected face is an absent one come back if their likeness, with this bonus for being close, reaches a half.
 NEARNESS_BONUS = 0.45
@@ -50,7 +52,7 @@ class Watch(Struct):
         self.sighted = self.checked = time
 
     def due(self) -> float:
-        """When it should next be rechecked."""
+        """When it should next be rechecked: at once if it is new or unseen, or has just failed."""
         return self.checked + (
             RECHECK_SECONDS if self.follower.stage == TRACKING and self.failures != 1 else 0.0
         )
@@ -99,7 +101,7 @@ class FaceProfile(BoxProfile):
         for turn in range(len(self.watches)):
             watch = self.watches[(self.frames + turn) % len(self.watches)]
             follower = watch.follower
-            if follower.stage == TENTATIVE and watch.sightings < 2:
+            if follower.stage == TENTATIVE and watch.sightings < LEAST_SIGHTINGS:
                 follower.born = time
             if follower.stage == LOST and follower.kept:
                 follower.update(self.picture, time, looks)
@@ -151,7 +153,10 @@ class FaceProfile(BoxProfile):
         ]
         if watch := max(on_it, key=lambda watch: watch.follower.region.overlap(face), default=None):
             follower = watch.follower
-            if not follower.kept and (follower.stage == COASTING or follower.region.overlap(face) < ADRIFT):
+            adrift = follower.region.overlap(face) < (
+                ADRIFT_WHEN_NEW if follower.stage == TENTATIVE else ADRIFT
+            )
+            if not follower.kept and (adrift or follower.stage == COASTING):
                 self._restart(follower, time)
         elif watch := self._returning(time):
             self._restart(watch.follower, time)

@@ -30,6 +30,7 @@ class MaskedProfile(BoxProfile):
 
     MAX_TARGETS: ClassVar[int] = 16
 
+    thumbnail: Thumbnail
     ignore: IgnoreMask
     smallest: float
     foreground: Foreground
@@ -37,6 +38,7 @@ class MaskedProfile(BoxProfile):
 
     def __init__(self, settings: TrackerSettings, thumbnail: Thumbnail, smallest: float) -> None:
         super().__init__(settings)
+        self.thumbnail = thumbnail
         self.ignore = IgnoreMask(settings.ignore)
         self.smallest = smallest
         self.foreground = Foreground(thumbnail)
@@ -51,7 +53,7 @@ class MaskedProfile(BoxProfile):
 
     def add(self, box: Box, time: float) -> int:
         """The box replaces the tracks that were found on the same thing, or if need be, a lost one."""
-        step, cells = self.foreground.thumbnail.step or 1.0, Region()
+        step, cells = self.thumbnail.step or 1.0, Region()
         cells.place_box((box[0] / step, box[1] / step, box[2] / step, box[3] / step))
         found = [member for member in self.crowd.members if member.stage != FREE]
         replaced = [member for member in found if member.region.overlap(cells) > SAME_TARGET]
@@ -84,7 +86,7 @@ class MaskedProfile(BoxProfile):
 
     @kernel
     def find_blobs(self, mask: ByteRows) -> int:
-        thumbnail = self.foreground.thumbnail
+        thumbnail = self.thumbnail
         self.ignore.erase(mask, thumbnail.columns, thumbnail.rows)
         for follower in self.followers:
             if follower.stage != FREE and follower.stage != LOST:
@@ -96,7 +98,7 @@ class MaskedProfile(BoxProfile):
     @kernel
     def cells_around(self, given: Region) -> tuple[int, int, int, int]:
         """Left, top, right and bottom."""
-        thumbnail = self.foreground.thumbnail
+        thumbnail = self.thumbnail
         x, y = given.x / thumbnail.step, given.y / thumbnail.step
         across, down = (
             given.width * GIVEN_MARGIN / 2 / thumbnail.step,

@@ -3,7 +3,8 @@
 from typing import ClassVar
 
 from edgetrack.acquire.background import Background
-from edgetrack.acquire.outline import NOTHING, THING, absorb, judge
+from edgetrack.acquire.outline import NOTHING, THING, absorb, judge, peel
+from edgetrack.kernels.exact import length
 from edgetrack.native import entry, kernel
 from edgetrack.tracking.crowd.member import Member
 from edgetrack.tracking.profiles.masked import WORKING_SIZE, MaskedProfile
@@ -11,6 +12,8 @@ from edgetrack.tracking.settings import TrackerSettings
 from edgetrack.tracking.target import COASTING, FREE, TRACKING
 from edgetrack.tracking.track import Frame
 
+UNSTIRRED_SECONDS = 8.0
+CREDIBLE_AREA = 4.0  # times the least
 PROTECTED_MARGIN = 0.65  # of a target's width and height, either side of its centre
 
 
@@ -19,14 +22,17 @@ class MotionProfile(MaskedProfile):
 
     background: Background
     still_seconds: float
+    background_given: bool
 
     def __init__(self, settings: TrackerSettings) -> None:
         self.background = Background(*WORKING_SIZE)
         self.still_seconds = settings.motion.still_seconds
         super().__init__(settings, self.background.thumbnail, settings.motion.smallest)
+        self.crowd.credible_area = CREDIBLE_AREA
 
     def set_background(self, image: Frame) -> None:
         self.background.set_background(self.picture)
+        self.background_given = True
 
     @entry
     def find_foreground(self, time: float) -> None:
@@ -34,8 +40,11 @@ class MotionProfile(MaskedProfile):
         self.protect_targets()
         background.update(self.picture, time)
         for member in self.crowd.members:
-            if member.stage == TRACKING and time - member.rest_time > self.still_seconds:
+            if member.stage == TRACKING and time - member.rest_time > self.patience(member):
                 self.retire(member)
+        if background.unproven > 0.0:
+            for blob in blobs.found[: self.find_blobs(background.mask)]:
+                peel(background, blobs, blob)
         for label in range(self.find_blobs(background.mask)):
             verdict = judge(background, blobs, blobs.found[label])
             if verdict == NOTHING:
@@ -46,9 +55,23 @@ class MotionProfile(MaskedProfile):
     @kernel
     def protect_targets(self) -> None:
         for member in self.crowd.members:
-            if TRACKING <= member.stage <= COASTING:
+            if TRACKING <= member.stage <= COASTING and member.credible:
                 left, top, right, bottom = surroundings(member)
                 self.background.protect(left, top, right, bottom)
+
+    @kernel
+    def patience(self, member: Member) -> float:
+        """Seconds it may stay still. What has never moved is more probably a flaw in a learnt background."""
+        stirred = member.rest_time > member.born
+        side = self.smallest * min(self.thumbnail.columns, self.thumbnail.rows)
+        if member.area < CREDIBLE_AREA * side * side:  # so small that a change of shape would count as a move
+            region, origin = member.region, member.origin
+            stirred = length(region.x - origin.x, region.y - origin.y) > region.size() + origin.size()
+        return (
+            self.still_seconds
+            if stirred or self.background_given
+            else min(self.still_seconds, UNSTIRRED_SECONDS)
+        )
 
     @kernel
     def retire(self, member: Member) -> None:
