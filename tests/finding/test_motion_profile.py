@@ -1,0 +1,110 @@
+import cv2
+import numpy as np
+import pytest
+
+from edgetrack import Tracker
+from edgetrack.capture.demo import LAP, DemoScene
+from support.rooms import BLUE, DARK, GREEN, RED, events, ids_on, lit, play, room, scene
+
+
+def walker(x, y=80):
+    return x, y, 26, 70
+
+
+def walk_in(stop=140, colour=DARK):
+    return [scene((walker(x), colour)) for x in range(-40, stop + 1, 5)]
+
+
+@pytest.mark.parametrize("fps", [8, 30])
+def test_the_demos_robots_cross_hide_and_come_back_under_their_ids(fps):
+    demo = DemoScene(fps)
+    history = play(Tracker("motion"), (capture.image for capture in demo), fps)
+    ids = {}
+    for number, tracks in enumerate(history):
+        for robot in demo.truth(number / fps):
+            if robot.visible == 1:
+                ids.setdefault(robot.name, []).append(ids_on(tracks, robot.box))
+    for seen in ids.values():
+        assert seen.count(seen[len(seen) // 2]) > 0.9 * len(seen)
+    heard = events(history, fps)
+    assert [kind for kind, _ in heard].count("new") == 3
+    assert ("found", ids["red"][-1][0]) in heard
+    assert all(track.state == "lost" for track in history[round(LAP * fps) - 1])
+
+
+@pytest.mark.parametrize("colours", [(RED, BLUE), (DARK, DARK)])
+def test_identities_survive_a_crossing(colours):
+    pairs = [(walker(x), walker(294 - x, 88)) for x in range(-40, 270, 4)]
+    history = play(Tracker("motion"), (scene(*zip(pair, colours, strict=True)) for pair in pairs))
+    assert [ids_on(history[25], box) for box in pairs[25]] == [ids_on(history[-1], box) for box in pairs[-1]]
+    assert events(history) == [("new", 1), ("new", 2)]
+
+
+def test_identities_survive_meeting_and_turning_back():
+    xs = [*range(-40, 146, 4), *[146] * 8, *range(146, 40, -4)]
+    pairs = [(walker(x), walker(294 - x, 88)) for x in xs]
+    history = play(Tracker("motion"), (scene((first, GREEN), (second, BLUE)) for first, second in pairs))
+    assert [ids_on(history[25], box) for box in pairs[25]] == [ids_on(history[-1], box) for box in pairs[-1]]
+
+
+def test_two_who_come_in_as_one_are_told_apart_when_they_part():
+    pairs = [(walker(x), walker(x + 12 + max(0, x - 100))) for x in range(-60, 170, 3)]
+    history = play(Tracker("motion"), (scene((first, GREEN), (second, BLUE)) for first, second in pairs))
+    assert sorted(ids_on(history[-1], box) for box in pairs[-1]) == [[1], [2]]
+
+
+def test_a_thing_cut_in_two_by_a_rail_or_a_post_has_one_track():
+    frames = [scene(((x, 80, 60, 70), BLUE)) for x in range(-70, 240, 4)]
+    for frame in frames:
+        frame[112:117], frame[:, 150:158] = room()[112:117], room()[:, 150:158]
+    history = play(Tracker("motion"), frames)
+    assert len(history[-1]) == 1
+    assert np.mean([len(tracks) > 1 for tracks in history]) < 0.1
+
+
+def test_a_person_who_stops_is_kept_through_changes_of_light_and_leaves_no_ghost():
+    standing = walk_in()[-1]
+    gains = [1] * 100 + [0.55] * 100 + list(np.linspace(1.2, 0.9, 250))
+    leaving = [lit(scene((walker(x), DARK)), 0.9) for x in range(140, 800, 5)]
+    history = play(Tracker("motion"), [*walk_in(), *(lit(standing, gain) for gain in gains), *leaving])
+    assert all(ids_on(tracks, walker(140)) == [1] for tracks in history[len(walk_in()) : -len(leaving)])
+    assert events(history) == [("new", 1), ("lost", 1), ("ended", 1)]
+
+
+def test_what_stays_still_too_long_becomes_background():
+    history = play(Tracker("motion", motion={"still_seconds": 2}), [*walk_in(), *walk_in()[-1:] * 60])
+    assert events(history) == [("new", 1), ("ended", 1)]
+
+
+def test_someone_in_the_first_frame_leaves_no_ghost():
+    history = play(Tracker("motion"), (scene((walker(x), DARK)) for x in range(60, 250, 2)))
+    assert events(history) == [("new", 1)]
+    assert history[-1][0].box == pytest.approx(walker(248), abs=3)
+
+
+def test_a_given_background_shows_someone_who_never_moves():
+    tracker = Tracker("motion")
+    tracker.set_background(room())
+    history = play(tracker, [scene((walker(100), DARK))] * 150)
+    assert ids_on(history[3], walker(100)) == ids_on(history[-1], walker(100)) == [1]
+
+
+def test_a_shadow_is_no_part_of_a_target():
+    def shaded(x):
+        shade = cv2.ellipse(np.ones((240, 320), np.float32), ((x + 50, 150), (90, 24), 0), 0.72, cv2.FILLED)
+        return lit(scene((walker(x), BLUE)), shade[..., None])
+
+    (track,) = play(Tracker("motion"), map(shaded, range(-110, 151, 5)))[-1]
+    assert track.box == pytest.approx(walker(150), abs=4)
+    assert track.velocity == pytest.approx((75, 0), abs=8)
+
+
+def test_a_knocked_camera_starts_no_lasting_track():
+    history = play(Tracker("motion"), [room()] * 20 + [np.roll(room(), (9, 14), (0, 1))] * 200)
+    assert history[-1] == []
+
+
+def test_the_pool_bounds_the_tracks():
+    frames = [scene(*(((x, y, 24, 30), BLUE) for y in (20, 80, 140, 200))) for x in range(-30, 100, 5)]
+    assert len(play(Tracker("motion"), frames)[-1]) == 4
+    assert events(play(Tracker("motion", max_targets=2), frames)) == [("new", 1), ("new", 2)]
