@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 import traceback
+import urllib.request
 from pathlib import Path
 
 CLONE = Path("/payload/edgetrack")
@@ -158,7 +159,9 @@ def sigterm_leaves_offline_and_a_busy_camera_is_waited_for(board):
     run("systemctl stop edgetrack")
     assert unit("Result") == "success"
     assert board.expect("board/availability") == "offline"
-    other = subprocess.Popen(["v4l2-ctl", "--set-parm=1", "--stream-mmap"], stderr=subprocess.PIPE)
+    other = subprocess.Popen(
+        ["v4l2-ctl", "--set-parm=1", "--stream-mmap"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
     try:
         assert other.stderr.read(1) == b"<"  # its first frame
         run("systemctl start edgetrack")
@@ -177,7 +180,7 @@ def the_watchdog_restarts_a_frozen_process(board):
 
 def bad_settings_leave_the_old_ones_running_and_are_not_restarted(board):
     before = board.tracking()
-    SETTINGS.write_text("node = 3\n")
+    SETTINGS.write_text("[camera]\nrotate = 45\n")
     try:
         assert "failed" in run("systemctl reload edgetrack", check=False)
         assert board.tracking()["run"] == before["run"]
@@ -194,6 +197,19 @@ def good_settings_are_reloaded(board):
     run("systemctl reload edgetrack")
     board.fresh("udp", lambda message: message["size"] == [180, 320])
     assert unit("MainPID") == process
+
+
+def the_preview_and_the_ring_work_inside_the_sandbox(board):
+    SETTINGS.write_text(SETTINGS.read_text() + '[preview]\nlisten = "8080"\n[ring]\nseconds = 1\n')
+    run("systemctl reload edgetrack")
+    board.fresh("board/status", lambda status: "ring" in status["outputs"])
+    with urllib.request.urlopen("http://127.0.0.1:8080/metrics", timeout=PATIENCE) as answer:
+        assert answer.status == 200
+    board.fresh("board/status")
+    run(f"mosquitto_pub -h 127.0.0.1 -u board -P {PASSWORD} -t edgetrack/board/command -m save")
+    assert board.expect("board/reply")["ok"]
+    wait_until(lambda: any(Path("/var/lib/edgetrack").glob("board-saved-*.etrec")), "the recording")
+    SETTINGS.write_text(FIRST_SETTINGS.read_text())
 
 
 def a_damaged_cache_heals_inside_the_sandbox(board):
@@ -251,6 +267,7 @@ STEPS = (
     the_watchdog_restarts_a_frozen_process,
     bad_settings_leave_the_old_ones_running_and_are_not_restarted,
     good_settings_are_reloaded,
+    the_preview_and_the_ring_work_inside_the_sandbox,
     a_damaged_cache_heals_inside_the_sandbox,
     a_second_camera_runs_from_the_template,
     an_upgrade_keeps_the_settings_and_restarts_both,

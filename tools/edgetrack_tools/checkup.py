@@ -48,6 +48,7 @@ def examine(settings: Settings | None) -> Iterator[tuple[str, Finding]]:
     if settings is not None:
         checks["source"] = lambda: _source(settings)
         checks["tracker"] = lambda: _tracker(settings)
+        checks["calibration"] = lambda: _calibration(settings)
         checks["udp"] = lambda: _udp(settings)
         checks["broker"] = lambda: _broker(settings)
     for topic, check in checks.items():
@@ -138,11 +139,20 @@ def _tracker(settings: Settings) -> Findings:
     yield ok(f"the profile {settings.tracker.profile} is compiled and loads")
 
 
+def _calibration(settings: Settings) -> Findings:
+    from edgetrack.calibration.surveyor import make_surveyor
+
+    make_surveyor(settings.calibration, settings.camera)
+    yield from (
+        ok(f"{path} loads") for path in (settings.calibration.lens, settings.calibration.floor) if path
+    )
+
+
 def _udp(settings: Settings) -> Findings:
-    for address in settings.udp.addresses():
+    for address in (*settings.udp.addresses(), *settings.osc.addresses(), *settings.tuio.addresses()):
         try:
             socket.getaddrinfo(*address, type=socket.SOCK_DGRAM)
-            yield ok(f"{address} is a known address; edgetrack listen there shows what arrives")
+            yield ok(f"{address} is a known address; only a receiver there can tell what arrives")
         except OSError as error:
             yield fault(f"cannot find {address.host} ({error.strerror}); check its name")
 
