@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING, Self
 
-from edgetrack.kernels.exact import exp
+from edgetrack.kernels.exact import clamp, exp
 from edgetrack.kernels.model import Model
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
+from edgetrack.limits import MAX_BOX_PICTURES, MIN_BOX_SIDE
 from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import Floats, Ints
 
@@ -19,6 +20,7 @@ X, Y, SCALE, ASPECT = range(BOX_DIMENSIONS)
 SCALE_STEP = 0.06  # natural logarithm of the growth of both sides
 ASPECT_STEP = 0.06  # the width grows by this as the height shrinks by it
 SHAPE_REACH = 3  # steps of scale or aspect either way
+NO_PROMISE = -1e30
 SURVEY_POINTS = 5  # across a box
 
 
@@ -54,6 +56,17 @@ class BoxAppearance(Model):
     def refine(self, pose: Floats) -> None:
         """Move the search's estimate to the peak nearby, if the model can score poses as well as states."""
 
+    @kernel
+    def locate(self, picture: Picture, looked_at: Region, pose: Floats, out: Region) -> None:
+        """The box that a pose stands for. `out` may be `looked_at` itself."""
+        wider, taller = stretch(pose[SCALE], pose[ASPECT])
+        out.place(
+            looked_at.x + pose[X] * looked_at.width / self.steps_x,
+            looked_at.y + pose[Y] * looked_at.height / self.steps_y,
+            clamp(looked_at.width * wider, MIN_BOX_SIDE, MAX_BOX_PICTURES * picture.width),
+            clamp(looked_at.height * taller, MIN_BOX_SIDE, MAX_BOX_PICTURES * picture.height),
+        )
+
     @entry
     def survey_span(self, axis: int) -> float:
         """How many box sides a survey covers along X or Y."""
@@ -61,14 +74,14 @@ class BoxAppearance(Model):
 
     @entry
     def survey(self, picture: Picture, region: Region, state: Ints) -> float:
-        """Move the region to the best place on a coarse grid around it, and return the fitness there.
+        """Move the region to the best place on a coarse grid around it, and say how promising it is.
 
-        `state` is scratch. It ends the last look.
+        The target itself promises about 1. `state` is scratch. A survey may end the last look.
         """
         self.look(picture, region)
         stride = max(1, int(min(self.steps_x, self.steps_y) / SURVEY_POINTS))
         state[:] = 0
-        best, best_x, best_y = -1e30, 0, 0
+        best, best_x, best_y = NO_PROMISE, 0, 0
         for y in range(-self.reach_y, self.reach_y + 1, stride):
             for x in range(-self.reach_x, self.reach_x + 1, stride):
                 state[X], state[Y] = x, y
@@ -88,6 +101,14 @@ class BoxAppearance(Model):
     def continuity(self, pose: Floats) -> float:
         """As `likeness`, for a target that was seen about here a moment ago."""
         return self.likeness(pose)
+
+    @entry
+    def memorise(self, seconds: float, random: Random) -> None:
+        """Let what was just learnt into the long-term memory: it surely was the target."""
+
+    @entry
+    def recant(self) -> None:
+        """Drop what was learnt but not memorised: it was not the target."""
 
     @entry
     def shun(self, pose: Floats) -> None:

@@ -1,6 +1,3 @@
-# ruff: noqa
-# fmt: off
-# mypy: ignore-errors
 """Sixteen integer channels over a window, summed into cells through one interleaved integral image.
 
 The window's pixels are pooled into 2x2 blocks, and a cell is 3x3 blocks. All sixteen channels of a block lie
@@ -11,10 +8,9 @@ is exact all the same, because it fits.
 import numpy as np
 
 from edgetrack.kernels.integral import integrate
-from edgetrack.kernels.knobs import KNOBS, Knobs
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.window import PIXEL_BYTES, Window
-from edgetrack.native import Scratch, Struct, entry, kernel
+from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Bytes, IntRows, ShortRows, Shorts, zeros
 from edgetrack.native.vectors import (
     Vector,
@@ -31,7 +27,7 @@ from edgetrack.native.vectors import (
 
 CHANNELS = 16
 EAST, SOUTH_EAST, SOUTH, SOUTH_WEST, WEST, NORTH_WEST, NORTH, NORTH_EAST = range(8)  # where it gets brighter
-BRIGHT, DARK, REDDISH, GREENISH, BLUISH, YELLOWISH, LIKELIHOOD, FLAT = range(8, CHANNELS)
+BRIGHT, DARK, REDDISH, GREENISH, BLUISH, YELLOWISH, LIKELIHOOD, EDGES = range(8, CHANNELS)
 
 BLOCK = 2  # window pixels
 CELL = 3  # blocks
@@ -40,6 +36,18 @@ GROUP_PIXELS = GROUP * BLOCK
 GROUP_BYTES = GROUP_PIXELS * PIXEL_BYTES
 BLOCK_LIMIT = 224  # of any channel; a cell's sum then stays under 2**11
 COLOUR_BINS = 4096  # 16 levels each of blue, green and red
+
+# Gains, in sixteenths. They set how much each kind of channel counts in learning.
+LUMA_GAIN = 430.0  # divided by the contrast
+COLOUR_GAIN = 13
+LIKELIHOOD_GAIN = 5
+EDGES_GAIN = 4
+DIAGONAL_GAIN = 22  # the square root of 2
+LEAST_CONTRAST = 6.0  # added to it, so that noise in a flat window is not magnified
+# A gradient of magnitude m counts as m / (m + knee), so that one strong edge does not drown the rest.
+KNEE_PER_TEXTURE = 2.2
+LEAST_KNEE = 7.0
+PIXEL_CEILING = BLOCK_LIMIT / (BLOCK * BLOCK) * 256  # in 256ths
 
 EVEN = tuple(range(0, GROUP_PIXELS, 2))
 ODD = tuple(range(1, GROUP_PIXELS, 2))
@@ -61,16 +69,7 @@ def split_colours(row: Bytes, column: int) -> tuple[Vector, Vector, Vector]:
     return blue_green & 0xFF, (blue_green >> 8) & 0xFF, convert(packed >> 16, np.int16) & 0xFF
 
 
-class Light(Struct):
-    """The levels by which luma and gradients are normalised."""
-
-    mean: int  # luma, 0..255
-    contrast: float  # mean deviation from it
-    texture: float  # mean step between neighbouring blocks, across plus down
-
-
 class Channels(Scratch):
-    k: Knobs
     columns: int  # blocks across the window: a whole number of groups
     rows: int  # blocks down the window
     window: Window
@@ -86,7 +85,6 @@ class Channels(Scratch):
     cells: ShortRows  # the cell whose top-left block is at each position
 
     def __init__(self, columns: int, most_rows: int) -> None:
-        self.k = KNOBS
         self.columns = columns
         self.window = Window(columns * BLOCK, most_rows * BLOCK)
         self.luma = zeros((most_rows * BLOCK + 2, columns * BLOCK + GROUP), np.int16)
@@ -130,43 +128,42 @@ class Channels(Scratch):
         store(self.colour_bins[row], column, ((blue >> 4) << 8) | ((green >> 4) << 4) | (red >> 4))
 
     @entry
-    def describe(self, colour_table: Bytes, light: Light) -> None:
+    def describe(self, colour_table: Bytes) -> None:
         """Fill `cells` and `likelihood_integral`, given each colour bin's likelihood of being the target's."""
         for row in range(self.rows):
             bins, likelihood = self.colour_bins[row], self.likelihood[row]
             for column in range(self.columns):
                 likelihood[column] = colour_table[bins[column]]
         integrate(self.likelihood, self.columns, self.rows, self.likelihood_integral)
-        mean, contrast, texture = light.mean, light.contrast, light.texture
+        mean, contrast, texture = self.measure_light()
+        knee = texture * KNEE_PER_TEXTURE + LEAST_KNEE
+        luma_gain = int(LUMA_GAIN / (contrast + LEAST_CONTRAST))
         for row in range(self.rows):
             running = splat(0, np.int16, CHANNELS)
             for column in range(0, self.columns, GROUP):
-                self.gradient_planes(row, column, texture * self.k.sat + self.k.sat0)
-                self.colour_planes(row, column, mean, contrast)
+                self.gradient_planes(row, column, knee)
+                self.colour_planes(row, column, mean, luma_gain)
                 running = self.integrate_group(row, column, running)
         self.sum_cells()
 
-    @entry
-    def measure(self, light: Light, border_x: int, border_y: int) -> None:
-        """Measure the light in the window, less a border of at least one block."""
-        columns = (self.columns - 2 * border_x) // GROUP * GROUP
-        left = (self.columns - columns) // 2
-        blocks = (self.rows - 2 * border_y) * columns
+    @kernel
+    def measure_light(self) -> tuple[int, float, float]:
+        """The mean luma, the mean deviation from it, and the mean step between blocks, away from the rim."""
+        left, right = GROUP // 2, self.columns - GROUP // 2
+        blocks = (self.rows - 2) * (right - left)
         added = deviations = steps = splat(0, np.int32, GROUP)
-        for row in self.block_luma[border_y : self.rows - border_y]:
-            for column in range(left, left + columns, GROUP):
+        for row in self.block_luma[1 : self.rows - 1]:
+            for column in range(left, right, GROUP):
                 added += convert(load(row, column, GROUP), np.int32)
         mean = total(added) // blocks
-        for y in range(border_y, self.rows - border_y):
-            for column in range(left, left + columns, GROUP):
+        for y in range(1, self.rows - 1):
+            for column in range(left, right, GROUP):
                 here = load(self.block_luma[y], column, GROUP)
                 above = load(self.block_luma[y - 1], column, GROUP)
                 beside = load(self.block_luma[y], column - 1, GROUP)
                 deviations += convert(abs(here - mean), np.int32)
                 steps += convert(abs(here - above) + abs(here - beside), np.int32)
-        light.mean = mean
-        light.contrast = total(deviations) / blocks
-        light.texture = total(steps) / blocks
+        return mean, total(deviations) / blocks, total(steps) / blocks
 
     @kernel
     def gradient(self, y: int, x: int, knee: float) -> tuple[Vector, Vector]:
@@ -174,7 +171,7 @@ class Channels(Scratch):
         across = load(self.luma[y + 1], x + 2, GROUP_PIXELS) - load(self.luma[y + 1], x, GROUP_PIXELS)
         down = load(self.luma[y + 2], x + 1, GROUP_PIXELS) - load(self.luma[y], x + 1, GROUP_PIXELS)
         magnitude = maximum(abs(across), abs(down)) + (minimum(abs(across), abs(down)) * 3 >> 3)
-        ceiling = splat(BLOCK_LIMIT / (BLOCK * BLOCK) * 256, np.float32, GROUP_PIXELS)
+        ceiling = splat(PIXEL_CEILING, np.float32, GROUP_PIXELS)
         gain = convert(convert(ceiling / (convert(magnitude, np.float32) + knee), np.int32), np.int16)
         return (across * gain + 128) >> 8, (down * gain + 128) >> 8
 
@@ -192,7 +189,7 @@ class Channels(Scratch):
         self.put_diagonal(NORTH_WEST, minimum(-x1, -y1), minimum(-x2, -y2))
         self.put_diagonal(NORTH_EAST, minimum(x1, -y1), minimum(x2, -y2))
         strength = pooled(maximum(abs(x1), abs(y1)), maximum(abs(x2), abs(y2)))
-        self.put(FLAT, strength * int(self.k.flat) >> 4)
+        self.put(EDGES, strength * EDGES_GAIN >> 4)
 
     @kernel
     def put_axis(self, channel: int, upper: Vector, lower: Vector) -> None:
@@ -200,29 +197,25 @@ class Channels(Scratch):
 
     @kernel
     def put_diagonal(self, channel: int, upper: Vector, lower: Vector) -> None:
-        self.put(channel, pooled(maximum(upper, 0), maximum(lower, 0)) * 11 >> 3)  # 11/8 is about sqrt(2)
+        self.put(channel, pooled(maximum(upper, 0), maximum(lower, 0)) * DIAGONAL_GAIN >> 4)
 
     @kernel
     def put(self, channel: int, values: Vector) -> None:
         store(self.planes[0], channel * GROUP, minimum(maximum(values, 0), BLOCK_LIMIT))
 
     @kernel
-    def colour_planes(self, row: int, column: int, mean: int, contrast: float) -> None:
-        luma = (load(self.block_luma[row], column, GROUP) - mean) * int(
-            self.k.luma * 16 / (contrast + 6)
-        ) >> 4
-        red_green = load(self.red_green[row], column, GROUP) * int(self.k.colour) >> 4
-        blue_yellow = load(self.blue_yellow[row], column, GROUP) * int(self.k.colour) >> 4
+    def colour_planes(self, row: int, column: int, mean_luma: int, luma_gain: int) -> None:
+        luma = (load(self.block_luma[row], column, GROUP) - mean_luma) * luma_gain >> 4
+        red_green = load(self.red_green[row], column, GROUP) * COLOUR_GAIN >> 4
+        blue_yellow = load(self.blue_yellow[row], column, GROUP) * COLOUR_GAIN >> 4
+        likelihood = convert(load(self.likelihood[row], column, GROUP), np.int16)
         self.put(BRIGHT, luma)
         self.put(DARK, -luma)
-        cap = int(self.k.cap)
-        self.put(REDDISH, minimum(red_green, cap))
-        self.put(GREENISH, minimum(-red_green, cap))
-        self.put(BLUISH, minimum(blue_yellow, cap))
-        self.put(YELLOWISH, minimum(-blue_yellow, cap))
-        self.put(
-            LIKELIHOOD, convert(load(self.likelihood[row], column, GROUP), np.int16) * int(self.k.like) >> 6
-        )
+        self.put(REDDISH, red_green)
+        self.put(GREENISH, -red_green)
+        self.put(BLUISH, blue_yellow)
+        self.put(YELLOWISH, -blue_yellow)
+        self.put(LIKELIHOOD, likelihood * LIKELIHOOD_GAIN >> 4)
 
     @kernel
     def integrate_group(self, row: int, column: int, running: Vector) -> Vector:

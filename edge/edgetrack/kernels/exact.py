@@ -68,6 +68,16 @@ def log(x: float) -> float:
 
 
 @kernel
+def chance(log_odds: float) -> float:
+    return 1.0 / (1.0 + exp(-log_odds))
+
+
+@kernel
+def log_odds_of(chance: float) -> float:
+    return log(chance / (1.0 - chance + 1e-9))
+
+
+@kernel
 def sin(radians: float) -> float:
     half_turns = nearest(radians / math.pi)
     r = radians - half_turns * math.pi

@@ -2,6 +2,7 @@
 
 import math
 
+from edgetrack.kernels.exact import length
 from edgetrack.native import Struct, kernel
 
 
@@ -28,6 +29,11 @@ class Region(Struct):
     def size(self) -> float:
         """The side of a square of the same area."""
         return math.sqrt(self.width * self.height)
+
+    @kernel
+    def sizes_to(self, other: "Region") -> float:
+        """The distance between the centres, in sizes of this region."""
+        return length(other.x - self.x, other.y - self.y) / self.size()
 
     @kernel
     def shared_area(self, other: "Region") -> float:

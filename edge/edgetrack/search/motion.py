@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from edgetrack.kernels.exact import clamp, share
+from edgetrack.kernels.time_steps import USUAL_STEP
 from edgetrack.native import Struct, kernel
 from edgetrack.native.buffers import Floats, zeros
 
-USUAL_STEP = 1 / 30  # seconds; spreads and rates are stated for this step
+SHORTEST_STEP = 1e-6  # seconds; frames closer than this tell nothing of speed
 
 
 @kernel
@@ -39,7 +40,7 @@ class Motion(Struct):
 
     @kernel
     def measure(self, axis: int, position: float, seconds: float) -> None:
-        if seconds > 0.0:
+        if seconds > SHORTEST_STEP:
             moved = (position - self.position[axis]) / seconds
             self.velocity[axis] += share(seconds, self.response) * (moved - self.velocity[axis])
         self.position[axis] = position

@@ -34,7 +34,7 @@ MOST_CLIMBS = 6  # sweeps over the axes
 
 
 class Tabu(Search):
-    DEFAULT_ROUNDS = 20
+    DEFAULT_ROUNDS = 12
 
     good_count: int
     normal_count: int

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from edgetrack.errors import InputError
-from edgetrack.limits import MAX_FRAME_SIDE, MIN_BOX_SIDE, MIN_FRAME_SIDE
+from edgetrack.limits import MAX_BOX_PICTURES, MAX_FRAME_SIDE, MIN_BOX_SIDE, MIN_FRAME_SIDE
 from edgetrack.tracking.track import Box
 
 CHANNEL_SHAPES = ((), (1,), (3,), (4,))  # grey, grey, BGR, BGRA
-MAX_BOX_PICTURES = 2  # a box's side, in sides of the picture
 
 
 def frame_size(frame: object) -> tuple[int, int]:

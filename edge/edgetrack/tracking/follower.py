@@ -1,60 +1,104 @@
-# ruff: noqa
-# fmt: off
-# mypy: ignore-errors
-"""Follows one box with a particle filter and an appearance model."""
+"""Follows one box with a particle filter, admits when it is gone, and finds it again.
+
+Each frame the appearance judges how well the best box goes on from the last: the sureness, in log odds. When that
+is doubtful, the target is also sought where a pan of the camera would have put it, and in the tile around. When it
+is low, the target coasts and nothing is learnt. After any doubt, nothing enters the long-term memory until the
+target is recognised for certain, or has been followed for a while.
+
+A lost target's filter follows the best candidate that the scout has met, until one is convincing for long enough.
+"""
 
 import math
 
 import numpy as np
 
-from edgetrack.appearance.base import ASPECT, BOX_DIMENSIONS, SCALE, SHAPE_REACH, BoxAppearance, X, Y, stretch
-from edgetrack.kernels.exact import clamp, exp, length, log
-from edgetrack.kernels.knobs import KNOBS, Knobs
+from edgetrack.appearance.base import (
+    ASPECT,
+    ASPECT_STEP,
+    BOX_DIMENSIONS,
+    SCALE,
+    SHAPE_REACH,
+    BoxAppearance,
+    X,
+    Y,
+)
+from edgetrack.kernels.exact import chance, clamp, exp, log, log_odds_of
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
-from edgetrack.kernels.stopwatch import FIND, LEARN, SEARCH, WINDOW, Stopwatch
-from edgetrack.limits import MIN_BOX_SIDE
+from edgetrack.kernels.stopwatch import FIND, LEARN, SEARCH, WINDOW
+from edgetrack.kernels.time_steps import USUAL_STEP, usual_steps
 from edgetrack.native import entry, kernel
-from edgetrack.native.buffers import Floats, Ints, zeros
+from edgetrack.native.buffers import Floats, zeros
 from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.search.motion import diffusion
 from edgetrack.search.problem import Problem
-from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, TRACKING, Lifetimes, Target
+from edgetrack.tracking.scene import NO_CLAIM, Claim, Scene
+from edgetrack.tracking.scout import BAR_PER_CLUTTER, NO_EVIDENCE, SIDES, Scout
+from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, Lifetimes, Target
 from edgetrack.tracking.track import Point
 
+# The filter, for the usual time step.
 TEMPERATURE = 0.1
+SPREAD = 0.4  # box sizes
+MOST_SPREAD = 0.7  # of the reach
+PRIOR = 0.097  # fitness lost one box size from the prediction
+SHAPE_SPREAD = 0.4  # steps
+SHAPE_PRIOR = 0.007  # for each squared step
+MOMENTUM = 0.76  # share of the velocity that the prediction trusts
 
+# Shares of a measured change that a usual frame takes up. The box labels what is learnt, so haste makes drift.
+SCALE_GAIN = 0.22
+ASPECT_GAIN = 0.0275
+ASPECT_RETURN = 0.006  # towards the first aspect
 
-@kernel
-def odds(p: float) -> float:
-    return log(p / (1 - p + 1e-9))
+# Sureness, in log odds.
+SLOW_FRAME_ALLOWANCE = 0.42  # for each usual step beyond the first
+DOUBTFUL = 1.23
+PAN_SURE = 2.5  # where a pan would have put it; a second place is a second chance to be wrong
+SEEN = -0.28
+SEEN_AGAIN = 0.77  # while coasting, and more
+SEEN_AGAIN_GROWTH = 2.7  # for each second unseen
+HINT = -3.2  # a coasting box still goes to the best place above this
+UNTRUSTED = 1.67
+
+# Evidence, in log odds.
+CERTAIN = 1.7
+STANDING_RATE = 0.25
+RIVAL_MARGIN = 0.32
+PROBATION_SECONDS = 2.6
+ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
+
+FIRST_PATROL_SECONDS = 0.25  # between the first on each side
+PATROL_SECONDS = 2.0
+
+EVIDENCE_RATE = 0.49
+LOST_ALLOWANCE = 0.3  # off the bar, for a candidate that has stood a while
+NEWCOMER_SURCHARGE = 1.15  # on it, fading in
+NEWCOMER_SECONDS = 0.3
+NEW_CANDIDATE = 0.2  # overlap
+MOST_ZOOM = 2.2  # of a candidate, either way
+HURRY_SECONDS = 2.5  # after this long unseen, the search slows to a tile a frame
+REUNION_STEPS = 2.0  # usual steps' worth of learning on finding the target
 
 
 class Follower(Target):
-    k: Knobs
     appearance: BoxAppearance
     filter: ParticleFilter
-    stopwatch: Stopwatch
-    sight: Region  # where the appearance last looked
-    pose: Floats
-    probe: Region
-    candidate: Region
-    pose2: Floats
-    evidence: float
-    held: float
-    clutter: float
-    near: int
-    patrols: int
-    patrol_time: float
-    other: Region
-    state: Ints
-    tile: int
-    sweep: int
-    missed: int
-    first_aspect: float
+    scene: Scene
+    claim: Claim
+    scout: Scout
     time: float  # of the last frame
+    sight: Region  # where the filter last searched
+    pose: Floats  # what it found there
+    best: Region  # the same as a box; while lost, the candidate
+    first_aspect: float
+    evidence: float  # a running mean, for the target or the candidate
+    candidate_since: float
+    probation_ends: float
+    next_patrol: float
+    was_alone: bool  # boxes that were given on top of each other may stay so
 
     def __init__(
         self,
@@ -63,235 +107,234 @@ class Follower(Target):
         search: Search,
         particles: int,
         random: Random,
-        stopwatch: Stopwatch,
+        scene: Scene,
+        claim: Claim,
     ) -> None:
         super().__init__(lifetimes)
-        self.k = KNOBS
         self.appearance = appearance
         self.filter = ParticleFilter(
             Problem(appearance, BOX_DIMENSIONS, TEMPERATURE), particles, search, random
         )
-        self.stopwatch = stopwatch
+        self.scene = scene
+        self.claim = claim
+        self.scout = Scout(appearance, scene)
         self.sight = Region()
-        self.probe = Region()
-        self.candidate = Region()
-        self.pose2 = zeros(4, np.float64)
-        self.other = Region()
-        self.state = zeros(4, np.int32)
         self.pose = zeros(BOX_DIMENSIONS, np.float64)
+        self.best = Region()
 
     @entry
     def begin(self, picture: Picture, region: Region, time: float, kept: bool) -> None:
         """Take up a new target. One that is not `kept` is tentative at first, and ends when long lost."""
+        self.scene.enter(picture, time)
         self.appear(region, time, kept)
-        self.time = time
-        self.sight.copy(region)
-        self.clutter = -2.0
-        self.patrol_time = time
+        self.time = self.probation_ends = self.next_patrol = time
         self.first_aspect = region.width / region.height
-        self.motion.response = self.k.response
+        self.evidence = CERTAIN
+        self.was_alone = False
+        self.scene.stake(self.claim, region, CERTAIN)
+        self.sight.copy(region)
+        self.best.copy(region)
+        self.scout.forget()
         self.appearance.start(picture, region, self.filter.random)
         self.pose_problem(1.0)
         self.filter.restart()
 
-    @kernel
-    def pose_problem(self, widening: float) -> None:
-        problem, appearance, k = self.filter.problem, self.appearance, self.k
-        steps = (appearance.steps_x + appearance.steps_y) / 2
-        for axis, reach in ((X, appearance.reach_x), (Y, appearance.reach_y)):
-            problem.lower[axis], problem.upper[axis] = -reach, reach
-            problem.spread[axis] = min(k.spread * steps * widening, reach * 0.7)
-            problem.prior[axis] = k.prior / (steps * widening) ** 2
-        for axis, prior in ((SCALE, k.shape_prior), (ASPECT, k.aspect_prior)):
-            problem.lower[axis], problem.upper[axis] = -SHAPE_REACH, SHAPE_REACH
-            problem.spread[axis] = k.shape_spread
-            problem.prior[axis] = prior
+    @entry
+    def update(self, picture: Picture, time: float, looks: int) -> None:
+        """Follow the target into this frame. If it is lost, spend up to `looks` surveys on finding it."""
+        self.scene.enter(picture, time)
+        seconds = time - self.time
+        self.time = time
+        self.claim.frame = 0
+        if self.stage != LOST:
+            self.follow(picture, seconds)
+        elif looks > 0:
+            self.find(picture, looks if time - self.last_seen < HURRY_SECONDS else 1)
+        else:
+            self.mark_missed(time)
 
     @kernel
-    def search(self, picture: Picture, widening: float) -> None:
+    def pose_problem(self, widening: float) -> None:
+        problem, appearance = self.filter.problem, self.appearance
+        steps = widening * (appearance.steps_x + appearance.steps_y) / 2
+        for axis, reach in ((X, appearance.reach_x), (Y, appearance.reach_y)):
+            problem.lower[axis], problem.upper[axis] = -reach, reach
+            problem.spread[axis] = min(SPREAD * steps, MOST_SPREAD * reach)
+            problem.prior[axis] = PRIOR / (steps * steps)
+        for axis in range(SCALE, BOX_DIMENSIONS):
+            problem.lower[axis], problem.upper[axis] = -SHAPE_REACH, SHAPE_REACH
+            problem.spread[axis] = SHAPE_SPREAD
+            problem.prior[axis] = SHAPE_PRIOR
+
+    @kernel
+    def search(self, picture: Picture, x: float, y: float, size: Region, widening: float) -> None:
+        """Set `pose` to the best box around (x, y)."""
+        self.sight.place(clamp(x, 0.0, picture.width), clamp(y, 0.0, picture.height), size.width, size.height)
         self.appearance.look(picture, self.sight)
-        self.stopwatch.lap(WINDOW)
+        self.scene.stopwatch.lap(WINDOW)
         self.pose_problem(widening)
         self.filter.step()
         self.pose[:] = self.filter.problem.estimate
         self.appearance.refine(self.pose)
-        self.stopwatch.lap(SEARCH)
+        self.scene.stopwatch.lap(SEARCH)
 
     @kernel
-    def apply(self, picture: Picture, sight: Region, pose: Floats, out: Region) -> None:
-        wider, taller = stretch(pose[SCALE], pose[ASPECT])
-        out.place(sight.x + pose[X] * sight.width / self.appearance.steps_x, sight.y + pose[Y] * sight.height / self.appearance.steps_y,
-            clamp(sight.width * wider, MIN_BOX_SIDE, 2.0 * picture.width), clamp(sight.height * taller, MIN_BOX_SIDE, 2.0 * picture.height))
+    def try_at(self, picture: Picture, x: float, y: float, seconds: float) -> float:
+        """Set `pose` and `best` to the target's next box, were it near (x, y), and return the sureness."""
+        self.search(picture, x, y, self.region, diffusion(seconds))
+        pose, steps = self.pose, usual_steps(seconds)
+        strayed = log(self.region.width / self.region.height / self.first_aspect) / (2 * ASPECT_STEP)
+        pose[SCALE] *= SCALE_GAIN * math.sqrt(steps)
+        pose[ASPECT] = pose[ASPECT] * ASPECT_GAIN * math.sqrt(steps) - ASPECT_RETURN * steps * strayed
+        self.appearance.locate(picture, self.sight, pose, self.best)
+        return log_odds_of(self.appearance.continuity(pose)) + SLOW_FRAME_ALLOWANCE * max(steps - 1.0, 0.0)
 
     @kernel
-    def inspect(self, picture: Picture, region: Region) -> float:
-        self.appearance.look(picture, region)
-        self.pose2[:] = 0.0
-        self.appearance.refine(self.pose2)
-        self.pose2[SCALE] *= self.k.lgain
-        self.pose2[ASPECT] = 0.0
-        self.apply(picture, region, self.pose2, region)
-        return odds(self.appearance.likeness(self.pose2))
+    def try_expected(self, picture: Picture, seconds: float) -> float:
+        """Where the motion model expects it or, failing that, where a pan of the camera would have put it."""
+        x, y = (
+            self.motion.expected(ACROSS, MOMENTUM * seconds),
+            self.motion.expected(DOWN, MOMENTUM * seconds),
+        )
+        sureness, pan = self.try_at(picture, x, y, seconds), self.scene.pan
+        if sureness > DOUBTFUL or not pan.measure(picture):
+            return sureness
+        panned_x, panned_y = self.region.x + pan.x, self.region.y + pan.y
+        if abs(panned_x - x) < self.region.width / 2 and abs(panned_y - y) < self.region.height / 2:
+            return sureness
+        panned = self.try_at(picture, panned_x, panned_y, seconds)
+        return panned if panned > max(sureness, PAN_SURE) else self.try_at(picture, x, y, seconds)
 
     @kernel
-    def next_tile(self, picture: Picture, near: bool) -> None:
-        probe, region = self.probe, self.region
-        sweep = self.near // 9 if near else self.sweep
-        factor = 1.0 if sweep % 3 == 0 else self.k.zoom if sweep % 3 == 1 else 1 / self.k.zoom
-        probe.width, probe.height = region.width * factor, region.height * factor
-        wide, tall = probe.width * self.appearance.survey_span(X), probe.height * self.appearance.survey_span(Y)
-        columns, rows = int(picture.width / wide) + 1, int(picture.height / tall) + 1
-        if near and columns * rows > 16:
-            probe.x = clamp(region.x + ((self.near + 1) % 3 - 1) * wide, wide / 2, picture.width - wide / 2)
-            probe.y = clamp(region.y + ((self.near // 3 + 1) % 3 - 1) * tall, tall / 2, picture.height - tall / 2)
-            self.near += 1
+    def follow(self, picture: Picture, seconds: float) -> None:
+        sureness = self.try_expected(picture, seconds)
+        evidence = log_odds_of(self.appearance.likeness(self.pose))
+        self.weigh_trust(sureness, evidence, seconds)
+        if self.gives_way():
+            sureness = evidence = NO_EVIDENCE
+        unseen = self.time - self.last_seen
+        needed = SEEN_AGAIN + SEEN_AGAIN_GROWTH * unseen if self.stage == COASTING else SEEN
+        self.confidence = chance(sureness - needed)
+        doubtful = sureness < max(DOUBTFUL, needed)
+        if doubtful and self.prefers_rival(picture, evidence, seconds):
             return
-        probe.x = (self.tile % columns + 0.5) * picture.width / columns
-        probe.y = (self.tile // columns % rows + 0.5) * picture.height / rows
-        self.tile += 1
-        if self.tile >= columns * rows:
-            self.tile = 0
-            self.sweep += 1
+        if sureness < needed:
+            self.miss(sureness, seconds)
+            return
+        if doubtful:
+            self.appearance.look(picture, self.sight)
+        self.accept(seconds)
+        if not doubtful and self.time >= self.next_patrol:
+            self.scout.patrol(picture, self.region)
+            self.next_patrol = self.time + (
+                FIRST_PATROL_SECONDS if self.scout.patrols < len(SIDES) else PATROL_SECONDS
+            )
+            self.scene.stopwatch.lap(FIND)
 
     @kernel
-    def bar(self, region: Region, time: float) -> float:
-        k = self.k
-        far = length(region.x - self.region.x, region.y - self.region.y) / self.region.size()
-        far /= 1.0 + k.roam * (time - self.last_seen)
-        return k.found + k.alpha * (self.clutter + 1) + k.wide_prior * far / (1 + far / k.farcap)
+    def weigh_trust(self, sureness: float, evidence: float, seconds: float) -> None:
+        self.evidence += STANDING_RATE * usual_steps(seconds) * (evidence - self.evidence)
+        if sureness < UNTRUSTED:
+            self.probation_ends = self.time + PROBATION_SECONDS
+        elif min(evidence, self.evidence) > CERTAIN + BAR_PER_CLUTTER * self.scout.clutter:
+            self.probation_ends = self.time
 
-    @entry
-    def update(self, picture: Picture, time: float, looks: int) -> None:
-        """Follow the target into this frame. If it is lost, spend up to `looks` windows on finding it."""
-        seconds = time - self.time
-        self.time = time
-        self.stopwatch.start()
-        if self.stage != LOST:
-            self.follow(picture, time, seconds)
-        elif looks > 0:
-            self.find(picture, time, seconds)
+    @kernel
+    def gives_way(self) -> bool:
+        """Whether another follower has the same object, with better right."""
+        strongest = self.scene.strongest_claim(self.best, ONE_OBJECT)
+        if not self.scout.is_taken(self.best):
+            self.was_alone = True
+        return self.was_alone and strongest > (NO_CLAIM if self.stage == COASTING else self.evidence)
+
+    @kernel
+    def prefers_rival(self, picture: Picture, evidence: float, seconds: float) -> bool:
+        scout = self.scout
+        rival = scout.look_around(picture, self.sight, self.best)
+        self.scene.stopwatch.lap(FIND)
+        if rival <= max(
+            evidence + RIVAL_MARGIN, scout.bar(self.region, scout.found, self.time - self.last_seen)
+        ):
+            return False
+        if self.stage == COASTING:
+            self.jump_to(scout.found)
         else:
-            self.mark_missed(time)
+            self.region.copy(scout.found)
+            self.move_to(scout.found.x, scout.found.y, seconds)
+        self.reunite(picture, rival)
+        return True
 
     @kernel
-    def find(self, picture: Picture, time: float, seconds: float) -> None:
-        k, appearance, candidate, other = self.k, self.appearance, self.candidate, self.other
-        self.sight.copy(candidate)
-        self.search(picture, 1.0)
-        self.pose[SCALE] *= k.lgain
-        self.pose[ASPECT] = 0.0
-        self.apply(picture, self.sight, self.pose, candidate)
-        ratio = clamp(candidate.width / self.region.width, 0.45, 2.2)
-        candidate.place(clamp(candidate.x, 0.0, picture.width), clamp(candidate.y, 0.0, picture.height), self.region.width * ratio, self.region.height * ratio)
-        now = odds(appearance.likeness(self.pose))
-        self.evidence += k.erate * (now - self.evidence)
-        self.held += seconds
-        best = -1e30
-        for turn in range(int(k.tiles)):
-            self.next_tile(picture, turn == 0)
-            fitness = appearance.survey(picture, self.probe, self.state)
-            if fitness > best and self.probe.overlap(candidate) < 0.5:
-                best = fitness
-                other.copy(self.probe)
-        if best > -1e30:
-            rival = self.inspect(picture, other)
-            if rival - self.bar(other, time) > min(now, self.evidence) - self.bar(candidate, time):
-                if other.overlap(candidate) < 0.2:
-                    self.held = 0.0
-                candidate.copy(other)
-                self.evidence = rival
-        self.stopwatch.lap(FIND)
-        self.confidence = 0.0
-        if self.evidence > self.bar(candidate, time) + k.lost_bar + k.patience * exp(-self.held / k.wait):
-            self.region.copy(candidate)
-            self.motion.place(ACROSS, candidate.x)
-            self.motion.place(DOWN, candidate.y)
-            self.mark_seen(time)
-            self.adopt(picture)
+    def accept(self, seconds: float) -> None:
+        self.region.copy(self.best)
+        self.move_to(self.best.x, self.best.y, seconds)
+        self.mark_seen(self.time)
+        self.scene.stake(self.claim, self.region, self.evidence)
+        self.appearance.learn(self.pose, seconds, self.filter.random)
+        if self.time >= self.probation_ends:
+            self.appearance.memorise(seconds, self.filter.random)
+        self.scene.stopwatch.lap(LEARN)
+
+    @kernel
+    def miss(self, sureness: float, seconds: float) -> None:
+        if sureness > HINT:
+            self.move_to(self.best.x, self.best.y, seconds)
         else:
-            self.mark_missed(time)
+            self.coast(seconds)
+        self.mark_missed(self.time)
+        if self.stage == LOST:
+            self.jump_to(self.region)
+            self.best.copy(self.region)
+            self.evidence, self.candidate_since = HINT, self.time
+            self.scout.begin_again()
 
     @kernel
-    def adopt(self, picture: Picture) -> None:
-        self.appearance.look(picture, self.region)
+    def find(self, picture: Picture, tiles: int) -> None:
+        scout, candidate, unseen = self.scout, self.best, self.time - self.last_seen
+        evidence = self.follow_candidate(picture)
+        rival = scout.sweep(picture, self.region, candidate, tiles)
+        lead = min(evidence, self.evidence) - scout.bar(self.region, candidate, unseen)
+        if rival > NO_EVIDENCE and rival - scout.bar(self.region, scout.found, unseen) > lead:
+            if scout.found.overlap(candidate) < NEW_CANDIDATE:
+                self.candidate_since = self.time
+            candidate.copy(scout.found)
+            self.evidence = rival
+        surcharge = NEWCOMER_SURCHARGE * exp((self.candidate_since - self.time) / NEWCOMER_SECONDS)
+        if self.evidence > scout.bar(self.region, candidate, unseen) - LOST_ALLOWANCE + surcharge:
+            self.jump_to(candidate)
+            self.reunite(picture, self.evidence)
+        else:
+            self.confidence = 0.0
+            self.mark_missed(self.time)
+        self.scene.stopwatch.lap(FIND)
+
+    @kernel
+    def follow_candidate(self, picture: Picture) -> float:
+        candidate, last = self.best, self.region
+        self.search(picture, candidate.x, candidate.y, candidate, 1.0)
+        candidate.copy(self.sight)
+        evidence = self.scout.weigh(picture, candidate, self.pose)
+        zoom = clamp(candidate.width / last.width, 1 / MOST_ZOOM, MOST_ZOOM)
+        candidate.width, candidate.height = last.width * zoom, last.height * zoom
+        if self.scout.is_taken(candidate):
+            evidence = self.evidence = HINT
+        self.evidence += EVIDENCE_RATE * (evidence - self.evidence)
+        return evidence
+
+    @kernel
+    def reunite(self, picture: Picture, evidence: float) -> None:
+        """The target is at `region`, so whatever was learnt since the last doubt was something else."""
+        self.mark_seen(self.time)
+        self.evidence = evidence
+        self.confidence = max(chance(evidence), 0.5)
+        self.probation_ends = self.time + PROBATION_SECONDS
+        self.scene.stake(self.claim, self.region, evidence)
+        self.sight.copy(self.region)
         self.pose[:] = 0.0
-        self.confidence = self.appearance.likeness(self.pose)
-        self.appearance.learn(self.pose, self.k.adopt / 30, self.filter.random)
+        self.appearance.recant()
+        self.appearance.look(picture, self.sight)
+        self.appearance.learn(self.pose, REUNION_STEPS * USUAL_STEP, self.filter.random)
         self.filter.restart()
-
-    @kernel
-    def follow(self, picture: Picture, time: float, seconds: float) -> None:
-        k, sight, pose, appearance, here, other = self.k, self.sight, self.pose, self.appearance, self.candidate, self.other
-        sight.copy(self.region)
-        sight.x = clamp(self.motion.expected(ACROSS, seconds * k.vel), 0.0, picture.width)
-        sight.y = clamp(self.motion.expected(DOWN, seconds * k.vel), 0.0, picture.height)
-        self.search(picture, diffusion(seconds))
-        frames = clamp(seconds * 30, 0.0, 3.0)
-        pose[SCALE] *= k.scale_gain * math.sqrt(frames)
-        pose[ASPECT] *= k.aspect_gain * math.sqrt(frames)
-        pose[ASPECT] -= k.apull * frames * log(sight.width / sight.height / self.first_aspect) / 0.12
-        self.apply(picture, sight, pose, here)
-        self.confidence = appearance.continuity(pose)
-        sure = odds(self.confidence) + k.slack * (frames - 1)
-        sure -= k.jump * length(here.x - sight.x, here.y - sight.y) / sight.size() / diffusion(seconds)
-        needed = k.low if self.stage <= TRACKING else k.e + k.e2 * (time - self.last_seen)
-        if sure < max(k.doubt, needed):
-            own = odds(appearance.likeness(pose))
-            other.copy(sight)
-            appearance.survey(picture, other, self.state)
-            if other.overlap(here) < 0.4:
-                rival = self.inspect(picture, other)
-                self.stopwatch.lap(FIND)
-                if rival > max(own + k.gainm, self.bar(other, time)):
-                    self.region.copy(other)
-                    self.move_to(other.x, other.y, seconds)
-                    if self.stage == COASTING:
-                        self.motion.place(ACROSS, other.x)
-                        self.motion.place(DOWN, other.y)
-                    self.mark_seen(time)
-                    self.adopt(picture)
-                    return
-            if sure >= needed:
-                appearance.look(picture, sight)
-                appearance.continuity(pose)
-        if sure < needed:
-            if sure > k.drift:
-                self.move_to(here.x, here.y, seconds)
-            else:
-                self.coast(seconds)
-            self.mark_missed(time)
-            self.candidate.copy(self.region)
-            self.evidence = -3.0
-            self.held = 0.0
-            self.sweep = self.near = 0
-            return
-        self.region.copy(here)
-        self.move_to(here.x, here.y, seconds)
-        self.mark_seen(time)
-        if sure > k.learn:
-            appearance.learn(pose, seconds, self.filter.random)
-        self.stopwatch.lap(LEARN)
-        if time >= self.patrol_time and sure > k.doubt:
-            self.patrol_time = time + k.patrol
-            self.patrol(picture)
-            self.stopwatch.lap(FIND)
-
-    @kernel
-    def patrol(self, picture: Picture) -> None:
-        region, probe = self.region, self.probe
-        probe.copy(region)
-        side = self.patrols % 4
-        self.patrols += 1
-        wide, tall = region.width * (self.appearance.survey_span(X) / 2 + 0.8), region.height * (self.appearance.survey_span(Y) / 2 + 0.8)
-        if side < 2:
-            probe.x += wide * (2 * side - 1)
-        else:
-            probe.y += tall * (2 * side - 5)
-        if self.appearance.survey(picture, probe, self.state) > -1e29:
-            evidence = self.inspect(picture, probe)
-            if probe.overlap(region) < 0.1:
-                self.clutter = max(self.clutter - self.k.fade, evidence)
-                self.appearance.shun(self.pose2)
 
     def particle_centres(self) -> list[Point]:
         sight, appearance = self.sight, self.appearance

@@ -53,9 +53,7 @@ class Target(Struct):
         self.kept = kept
         self.born = time
         self.confidence = 1.0
-        self.region.copy(region)
-        self.motion.place(ACROSS, region.x)
-        self.motion.place(DOWN, region.y)
+        self.jump_to(region)
         self.mark_seen(time)
 
     @kernel
@@ -82,6 +80,13 @@ class Target(Struct):
         self.motion.measure(ACROSS, x, seconds)
         self.motion.measure(DOWN, y, seconds)
         self.region.x, self.region.y = x, y
+
+    @kernel
+    def jump_to(self, region: Region) -> None:
+        """It was found here, and how it came is unknown."""
+        self.region.copy(region)
+        self.motion.place(ACROSS, region.x)
+        self.motion.place(DOWN, region.y)
 
     @kernel
     def coast(self, seconds: float) -> None:

@@ -16,10 +16,11 @@ from edgetrack.appearance.silhouette import Silhouette
 from edgetrack.kernels.bit_rows import count_shared
 from edgetrack.kernels.exact import clamp, exp, log, share
 from edgetrack.kernels.random import Random
+from edgetrack.kernels.time_steps import USUAL_STEP
 from edgetrack.native import Struct, entry, kernel
 from edgetrack.native.buffers import Floats
 from edgetrack.search.base import Search
-from edgetrack.search.motion import USUAL_STEP, Motion
+from edgetrack.search.motion import Motion
 from edgetrack.search.problem import WORST
 from edgetrack.tracking.body.cutter import Cutter
 from edgetrack.tracking.body.figure import Figure

@@ -10,11 +10,12 @@ from edgetrack.kernels.region import Region
 from edgetrack.native import entry
 from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.profiles.base import Profile
+from edgetrack.tracking.scene import Scene
 from edgetrack.tracking.settings import TrackerSettings
 from edgetrack.tracking.target import FREE, LOST, TRACKING
 from edgetrack.tracking.track import Box, Frame, Point, Track
 
-FINDING_LOOKS = 8  # windows a frame, for all lost targets together
+FINDING_LOOKS = 2  # surveys a frame, for all lost targets together
 
 
 class BoxProfile(Profile):
@@ -28,9 +29,11 @@ class BoxProfile(Profile):
     def __init__(self, settings: TrackerSettings) -> None:
         super().__init__(settings)
         search = self.new_search(BOX_DIMENSIONS)
+        appearances = make_appearances(self.appearance_name, self.max_targets, settings)
+        scene = Scene(self.stopwatch, self.max_targets)
         self.followers = [
-            Follower(self.lifetimes, appearance, search, self.particle_count, self.random, self.stopwatch)
-            for appearance in make_appearances(self.appearance_name, self.max_targets, settings)
+            Follower(self.lifetimes, appearance, search, self.particle_count, self.random, scene, claim)
+            for appearance, claim in zip(appearances, scene.claims, strict=True)
         ]
 
     def targets(self) -> list[Follower]:

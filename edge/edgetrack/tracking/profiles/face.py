@@ -11,9 +11,9 @@ from edgetrack.appearance.base import BOX_DIMENSIONS
 from edgetrack.kernels.exact import clamp_int, length, nearest
 from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND
+from edgetrack.kernels.time_steps import USUAL_STEP
 from edgetrack.native import Struct, entry
 from edgetrack.native.buffers import Floats, zeros
-from edgetrack.search.motion import USUAL_STEP
 from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.profiles.box import FINDING_LOOKS, BoxProfile
 from edgetrack.tracking.settings import TrackerSettings
