@@ -16,10 +16,10 @@ from edgetrack.search.problem import Problem
 from edgetrack.search.steps import estimate_mean, evaluate_all, fitness_deviation, narrowing
 
 TOURNAMENT = 4  # particles drawn
-OVERSHOOT = 0.25  # how far beyond either parent a child may lie, as a share of their distance
+OVERSHOOT = 0.3  # how far beyond either parent a child may lie, as a share of their distance
 MUTATED_AXES = 2  # on average
-FIRST_MUTATION = 0.8  # spreads
-LAST_MUTATION = 0.1
+FIRST_MUTATION = 1.0  # spreads
+LAST_MUTATION = 0.06
 WARMTH = 0.3  # the temperature of the final mean, in deviations of fitness
 FITTEST, WEAKEST = 1.0, -1.0
 

@@ -18,10 +18,10 @@ from edgetrack.search.problem import Problem
 from edgetrack.search.steps import evaluate_all, fitness_deviation, narrowing, squared_distance
 
 MOST_KERNELS = 12
-WARMTH = 0.3  # the temperature, in deviations of fitness
-FIRST_BANDWIDTH = 1.5  # spreads, as a root mean square over the axes
-LAST_BANDWIDTH = 0.15
-SHAKE = 0.4  # bandwidths
+WARMTH = 0.45  # the temperature, in deviations of fitness
+FIRST_BANDWIDTH = 2.0  # spreads, as a root mean square over the axes
+LAST_BANDWIDTH = 0.13
+SHAKE = 0.33  # bandwidths
 
 
 class MeanShift(Search):
