@@ -8,7 +8,7 @@ import math
 from typing import Self
 
 from edgetrack.appearance.base import ASPECT, SCALE, BoxAppearance, X, Y, stretch
-from edgetrack.kernels.exact import clamp, clamp_int, exp, log, nearest, share
+from edgetrack.kernels.exact import chance, clamp, clamp_int, log, nearest, share
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
@@ -33,11 +33,6 @@ LIKENESS_ODDS = -1.3  # when it is as distant as the surroundings
 CONTINUITY_ODDS = -0.5  # the same, where the target just was
 CLUTTER_ODDS = 3.0  # for each e-fold by which it is nearer than they are
 USUAL_ODDS = 2.5  # and nearer than usual
-
-
-@kernel
-def chance(log_odds: float) -> float:
-    return 1.0 / (1.0 + exp(-log_odds))
 
 
 class Template(BoxAppearance):
