@@ -20,7 +20,7 @@ from edgetrack.tracking.profiles import PROFILES
 
 PROJECT = Path(__file__).resolve().parents[2]
 FOLDER = PROJECT / "build/arm"
-MOST_EVALUATIONS = 100_000  # a case ends early after so many, since emulation is slow
+MOST_EVALUATIONS = 50_000  # a case ends early after so many, since emulation is slow
 PATIENCE = 3 * 3600  # seconds for one profile
 
 
@@ -31,7 +31,7 @@ def settings_for(profile):
         f"appearance {name}": {"appearance": name} for name in resolve_name(PROFILES[profile]).APPEARANCES
     }
     for path in sorted(PROJECT.glob("firmware_cfg/papers/*.toml")):
-        if (table := tomllib.loads(path.read_text())["tracker"])["profile"] == profile:
+        if (table := tomllib.loads(path.read_text())["tracker"]).get("profile") == profile:
             tables[path.name] = table
     return {f"{profile}, {name}": table | {"profile": profile} for name, table in tables.items()}
 

@@ -2,7 +2,7 @@
 
 import re
 import subprocess
-from collections import Counter
+from collections import defaultdict
 
 # Entries that take most of a frame, and that must work on whole vectors.
 HOT_KERNELS = (
@@ -21,21 +21,41 @@ PI_5_PAGE_BITS = 14
 
 def faults_in(libraries, objdump):
     """Prints the hot kernels' share of NEON, and returns whatever is wrong."""
-    listing = subprocess.run(
-        [objdump, "-pd", "--no-show-raw-insn", *libraries], capture_output=True, text=True, check=True
-    ).stdout
-    every, neon, faults, function = Counter(), Counter(), [], None
+    command = [objdump, "--private-headers", "--disassemble", "--no-show-raw-insn", *libraries]
+    listing = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    functions = _functions(listing)
+    faults = [
+        f"{symbol} holds {instruction}, which a Pi 4 lacks"
+        for symbol, instructions in functions.items()
+        for instruction in filter(CRYPTOGRAPHY.match, instructions)
+    ]
+    if min(map(int, re.findall(r"LOAD .* align 2\*\*(\d+)", listing))) < PI_5_PAGE_BITS:
+        faults.append("a library is not aligned for the 16 kB pages of a Pi 5")
+    for name in HOT_KERNELS:
+        instructions = _with_callees(f"edgetrack.{name}".replace(".", "__"), functions)
+        neon = len(list(filter(NEON_ARITHMETIC.match, instructions)))
+        print(f"{neon:5} of {len(instructions):5} instructions are NEON arithmetic in {name}")
+        if not neon:
+            faults.append(f"{name} has no NEON arithmetic, or is gone")
+    print(f"read {sum(map(len, functions.values()))} instructions in {len(libraries)} libraries")
+    return faults
+
+
+def _functions(listing):
+    """The instructions of each symbol."""
+    functions, symbol = defaultdict(list), None
     for line in listing.splitlines():
         if heading := re.fullmatch(r"[0-9a-f]+ <(.+)>:", line):
-            function = heading[1].replace("__", ".").removeprefix("edgetrack.")
+            symbol = heading[1]
         elif instruction := re.fullmatch(r"\s+[0-9a-f]+:\t(.+)", line):
-            every[function] += 1
-            neon[function] += bool(NEON_ARITHMETIC.match(instruction[1]))
-            if CRYPTOGRAPHY.match(instruction[1]):
-                faults.append(f"{function} holds {instruction[1]}, which a Pi 4 lacks")
-        elif (segment := re.match(r"\s+LOAD .* align 2\*\*(\d+)", line)) and int(segment[1]) < PI_5_PAGE_BITS:
-            faults.append("a library is not aligned for the 16 kB pages of a Pi 5")
-    for name in HOT_KERNELS:
-        print(f"{neon[name]:4} of {every[name]:4} instructions are NEON arithmetic in {name}")
-    print(f"read {every.total()} instructions in {len(libraries)} libraries")
-    return faults + [f"{name} has no NEON arithmetic" for name in HOT_KERNELS if not neon[name]]
+            functions[symbol].append(instruction[1])
+    return functions
+
+
+def _with_callees(symbol, functions):
+    reached, instructions = [symbol], []
+    for caller in reached:  # grows as it is walked
+        instructions += functions[caller]
+        called = re.findall(r"^bl?\t\S+ <(\w+)>$", "\n".join(functions[caller]), re.MULTILINE)
+        reached += set(called) - set(reached)
+    return instructions

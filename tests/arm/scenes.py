@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
+from support import signer, walker
 
 
 def scene_for(profile):
@@ -30,8 +31,24 @@ def boxed_robots():
     return robots() | {"boxes": np.array([truth.box for truth in DemoScene(start=ALL_IN_VIEW).truth(0)]) / 2}
 
 
+def signing():
+    """The head sways, the hands cross and touch the face, and then the person is gone for a moment."""
+    faces = signer.glide((0, 160, 58), (15, 160, 58), (35, 175, 64), (60, 150, 56))
+    rights = signer.glide((0, 115, 150), (15, 115, 150), (35, 200, 130), (60, 145, 75))
+    lefts = signer.glide((0, 205, 150), (15, 205, 150), (35, 125, 170), (60, 215, 140))
+    frames = [signer.picture(signer.Signer(*parts)) for parts in zip(faces, rights, lefts, strict=True)]
+    frames += [signer.picture()] * 15 + frames[:15]
+    return {"frames": frames, "times": np.arange(len(frames)) / 15}
+
+
+def walking():
+    studio, rate = walker.Studio(), 6.0
+    frames = [rendering.frame() for rendering in studio.hall_walk(20, rate)]
+    return {"frames": frames, "times": np.arange(len(frames)) / rate, "background": studio.empty()}
+
+
 def _halved(frame):
     return cv2.resize(frame, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
 
 
-SCENES = {"box": boxed_robots}
+SCENES = {"box": boxed_robots, "face": signing, "hands": signing, "body": walking}
