@@ -5,6 +5,8 @@ that went into it. Anything missing, damaged or stale simply counts as absent an
 """
 
 import atexit
+import contextlib
+import fcntl
 import hashlib
 import json
 import logging
@@ -13,6 +15,8 @@ import platform
 import shutil
 import sys
 import tempfile
+import time
+from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,6 +24,8 @@ from pathlib import Path
 log = logging.getLogger("edgetrack.native")
 
 PACKAGE_DIRECTORY = Path(__file__).resolve().parent.parent
+TURN_SECONDS = 120  # to wait for another process that is compiling the same module
+TURN_POLL_SECONDS = 0.1
 
 
 def checks_bounds() -> bool:
@@ -71,6 +77,23 @@ def digest(data: bytes) -> str:
 def find(module: str) -> Path | None:
     """The module's machine code, if a whole and current copy is kept. A read-only cache serves too."""
     return _intact(preferred_directory(), module) or _intact(cache_directory(), module)
+
+
+@contextlib.contextmanager
+def turn_to_compile(module: str) -> Iterator[None]:
+    """Two daemons that start together need not both compile. The lock is on the source, so it leaves no file."""
+    deadline = time.monotonic() + TURN_SECONDS
+    with Path(str(sys.modules[module].__file__)).open("rb") as source:
+        while time.monotonic() < deadline:
+            try:
+                fcntl.flock(source, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                time.sleep(TURN_POLL_SECONDS)
+                continue
+            except OSError:
+                pass  # a file system without locks
+            break
+        yield
 
 
 def keep(module: str, code: bytes, suffix: str, sources: dict[str, str]) -> Path:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from edgetrack.errors import InputError
+from edgetrack.native.workshop import workshop
 from edgetrack.tracking.checks import checked_box, checked_time, frame_size
 from edgetrack.tracking.profiles import make_profile
 from edgetrack.tracking.settings import TrackerSettings
@@ -24,7 +25,8 @@ TRACKING_PACKAGES = ("acquire", "appearance", "kernels", "search", "tracking")
 class Engine:
     def __init__(self, settings: TrackerSettings) -> None:
         self.settings = settings
-        self.profile = make_profile(settings.profile or DEFAULT_PROFILE, settings)
+        with workshop():
+            self.profile = make_profile(settings.profile or DEFAULT_PROFILE, settings)
         self._time = BEFORE_ANY_TIME
         self._size = NO_SIZE
         self._earlier_evaluations = 0

@@ -1,58 +1,59 @@
-"""Compile the entries of one module, and print the digests of the sources that went into them."""
+"""Compile a module. Without one, compile each that the standard input asks for, a JSON line at a time."""
 
 import argparse
 import gc
 import json
 import os
+import signal
 import sys
-from importlib import import_module
+import traceback
 from pathlib import Path
 
-from edgetrack.native import cache
-from edgetrack.native.functions import ENTRIES, KERNELS
 
+def serve(*, for_board: bool) -> None:
+    """Importing numba takes longer than most modules do, so it is done once, and each gets a fork.
 
-def source_digests() -> dict[str, str]:
-    """Every imported file of this package, and any other that holds compiled functions."""
-    functions = [*KERNELS, *(entry.function for entry in ENTRIES)]
-    names = {name for name in sys.modules if name.partition(".")[0] == "edgetrack"}
-    names |= {function.__module__ for function in functions}
-    paths = {str(sys.modules[name].__file__) for name in names} | set(
-        map(str, Path(__file__).parent.glob("*.py"))
-    )
-    return {path: cache.digest(Path(path).read_bytes()) for path in sorted(paths)}
+    A request is [module, output]. The answer is the fork's exit status; beside the output it leaves a report:
+    the sources' digests as JSON, or what went wrong.
+    """
+    from edgetrack.native.compiler.build import build, prepare
+
+    signal.signal(signal.SIGTERM, lambda *_: os.killpg(os.getpid(), signal.SIGKILL))  # the fork too
+    prepare()
+    for line in sys.stdin:
+        module, output = json.loads(line)
+        if child := os.fork():
+            print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+            continue
+        report, status = Path(output).with_suffix(".txt"), 1
+        try:
+            report.write_text(json.dumps(build(module, Path(output), for_board=for_board)))
+            status = 0
+        except SystemExit as refusal:
+            report.write_text(str(refusal))
+        except Exception:
+            report.write_text(traceback.format_exc())
+        finally:
+            os._exit(status)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m edgetrack.native.compiler", description=__doc__)
-    parser.add_argument("module")
-    parser.add_argument("output", type=Path, help="an object file, or assembly text if it ends in .s")
+    parser.add_argument("module", nargs="?")
     parser.add_argument(
-        "--aarch64", action="store_true", help="emit code for a board, whatever this machine is"
+        "output", nargs="?", type=Path, default=Path("code.s"), help="assembly if it ends in .s"
     )
+    parser.add_argument("--aarch64", action="store_true", help="emit code for a board, on any machine")
     arguments = parser.parse_args()
-    import_module(arguments.module)
-    sources = source_digests()
-
     os.environ["NUMBA_OPT"] = "0"  # the whole module is optimised once, at the end
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # no threads, so forking is safe
     gc.set_threshold(50_000)  # numba makes many small objects that last, and collecting often wastes time
-    from numba.core.registry import cpu_target
+    if arguments.module:
+        from edgetrack.native.compiler.build import build
 
-    from edgetrack.native.compiler import call_code, machine_code, sequence_code, struct_code, vector_code
-
-    for part in (sequence_code, vector_code, struct_code, call_code):
-        part.register()
-    cpu_target.target_context.refresh()
-    entries = [entry for entry in ENTRIES if entry.function.__module__ == arguments.module]
-    for entry in entries:
-        call_code.export(entry)
-    machine = machine_code.target_machine(arguments.aarch64)
-    module = machine_code.optimised_module(machine, {entry.symbol for entry in entries})
-    as_text = arguments.output.suffix == ".s"
-    arguments.output.write_bytes(
-        machine.emit_assembly(module).encode() if as_text else machine.emit_object(module)
-    )
-    print(json.dumps(sources))
+        build(arguments.module, arguments.output, for_board=arguments.aarch64)
+    else:
+        serve(for_board=arguments.aarch64)
 
 
 if __name__ == "__main__":
