@@ -97,7 +97,6 @@ class Learned(BoxAppearance):
     place_ranker: Ranker
     shape_ranker: Ranker
     recognition: Recognition
-    target: Shorts  # the descriptor last learnt
 
     def __init__(self, bench: Workbench) -> None:
         self.bench = bench
@@ -105,7 +104,6 @@ class Learned(BoxAppearance):
         self.place_ranker = Ranker()
         self.shape_ranker = Ranker()
         self.recognition = Recognition()
-        self.target = zeros(LONGEST, np.int16)
 
     @classmethod
     def for_targets(cls, count: int, settings: "TrackerSettings") -> list[Self]:
@@ -122,10 +120,10 @@ class Learned(BoxAppearance):
         self.count_colours(here)
         self.recognition.recent.colours[:] = bench.colours.counted
         self.look(picture, region)
-        self.target[:] = 0
-        self.place_ranker.restart_from(self.target)
-        self.shape_ranker.restart_from(self.target)
-        grid.describe(bench.near, here, self.target)
+        bench.other[:] = 0
+        self.place_ranker.restart_from(bench.other)
+        self.shape_ranker.restart_from(bench.other)
+        grid.describe(bench.near, here, self.target())
         for _ in range(FIRST_LESSONS):
             self.learn_place(here, SHIFTS, FIRST_RATE, random)
             self.learn_shape(here, FIRST_RATE)
@@ -133,6 +131,11 @@ class Learned(BoxAppearance):
         self.shape_ranker.settle(grid.length, 1.0, 0.0)
         self.sight(here)
         self.recognition.start(bench.seen, self.place_ranker.weights[: grid.length])
+
+    @kernel
+    def target(self) -> Shorts:
+        """The descriptor last learnt."""
+        return self.recognition.last_descriptor[: self.grid.length]
 
     @kernel
     def read(self, picture: Picture, region: Region) -> None:
@@ -248,7 +251,7 @@ class Learned(BoxAppearance):
     @entry
     def continuity(self, pose: Floats) -> float:
         self.sight(place_of(pose))
-        return self.recognition.continuity(self.bench.seen)
+        return self.recognition.continuity(self.bench.seen, self.grid)
 
     @entry
     def likeness(self, pose: Floats) -> float:
@@ -261,8 +264,7 @@ class Learned(BoxAppearance):
         bench, here, frames = self.bench, place_of(pose), usual_steps(seconds)
         self.sight(here)
         self.count_colours(here)
-        self.recognition.learn(bench.seen, bench.colours.counted, frames)
-        self.target[: self.grid.length] = bench.seen.descriptor
+        self.recognition.learn(bench.seen, self.grid, bench.colours.counted, frames)
         self.learn_rival(here)
         self.learn_place(here, nearest(SHIFTS * frames), PLACE_RATE, random)
         self.learn_shape(here, SHAPE_RATE)
@@ -298,15 +300,13 @@ class Learned(BoxAppearance):
         """The target should outscore another box by 1 less their overlap."""
         grid, bench = self.grid, self.bench
         grid.describe(bench.near, other, bench.other)
-        ranker.prefer(
-            self.target[: grid.length], bench.other, 1.0 - grid.overlap(here, other), rate, grid.trust
-        )
+        ranker.prefer(self.target(), bench.other, 1.0 - grid.overlap(here, other), rate, grid.trust)
 
     @entry
     def shun(self, pose: Floats) -> None:
         grid, bench = self.grid, self.bench
         grid.describe(bench.near, place_of(pose), bench.other)
-        self.place_ranker.prefer(self.target[: grid.length], bench.other, 1.0, SHUN_RATE, grid.trust)
+        self.place_ranker.prefer(self.target(), bench.other, 1.0, SHUN_RATE, grid.trust)
 
     @entry
     def memorise(self, seconds: float, random: Random) -> None:

@@ -23,19 +23,23 @@ from edgetrack.kernels.descriptors import (
     dot,
     lane_products,
 )
-from edgetrack.kernels.exact import chance
+from edgetrack.kernels.exact import chance, clamp, log
 from edgetrack.kernels.random import Random
 from edgetrack.native import Scratch, Struct, entry, kernel
 from edgetrack.native.buffers import ShortRows, Shorts, Singles, zeros
-from edgetrack.native.vectors import load, splat, store
+from edgetrack.native.vectors import convert, load, splat, store, total
 
 PATTERN_LENGTH = 8192.0
 LEAST_SCORE = 0.1
 FIRST_SCORE_SHARE = 0.69  # the first frame is learnt by heart, so later ones score about this share of it
 FIRST_MATCH = 0.8
+FIRST_CHANGE = 0.25
+LEAST_CHANGE = 0.06  # added to each, so that a target that was still may start to move
+MOST_SURPRISE = 1.3  # bounds that logarithm either way
 
 # Rates for each usual frame.
 USUAL_RATE = 0.072
+CHANGE_RATE = 0.12
 PATTERN_RATE = 0.037
 COLOUR_RATE = 0.033
 MEMORY_RATE = 0.19
@@ -50,6 +54,7 @@ SCORE_WEIGHT, SCORE_NEUTRAL = 2.7, 0.75
 RECENT_WEIGHT, RECENT_NEUTRAL = 4.2, 0.38
 LAST_WEIGHT, LAST_NEUTRAL = 6.9, 0.42
 SURROUND_WEIGHT, SURROUND_NEUTRAL = 4.8, -0.12
+CHANGE_WEIGHT, CHANGE_NEUTRAL = -3.0, 0.6  # the logarithm of the change over the usual one
 RIGID_WEIGHT, RIGID_NEUTRAL = -2.1, 0.75  # more is asked of a target that usually changes little
 KEPT_SCORE_WEIGHT, KEPT_SCORE_NEUTRAL = 2.2, 0.8
 VIEW_WEIGHT, VIEW_NEUTRAL = 4.7, 0.42
@@ -95,6 +100,16 @@ class Sighting(Scratch):
         return dot(mine, other) / (PATTERN_LENGTH * math.sqrt(dot(other, other) + NOISE_ENERGY))
 
     @kernel
+    def change_from(self, earlier: Shorts, grid: Grid) -> float:
+        """The absolute difference from an earlier descriptor, as a share of it. The middle counts most."""
+        differences = amounts = splat(0.0, np.float32, CHANNELS)
+        for cell in range(self.length // CHANNELS):
+            before, weight = as_floats(earlier, cell * CHANNELS), grid.trust[cell] ** 2
+            differences += abs(as_floats(self.descriptor, cell * CHANNELS) - before) * weight
+            amounts += before * weight
+        return LEAST_CHANGE + total(convert(differences, np.int32)) / (total(convert(amounts, np.int32)) + 1)
+
+    @kernel
     def tint_match(self, pattern: Shorts) -> float:
         """The same over the colour channels alone; 0 in a grey picture."""
         mine, other = self.pattern[: self.length], pattern[: self.length]
@@ -137,6 +152,8 @@ class Impression(Struct):
 class Recognition(Struct):
     recent: Impression
     last_pattern: Shorts
+    last_descriptor: Shorts
+    usual_change: float  # from one descriptor to the next
     usual_match: float  # of a new pattern to the recent one
     steady: bool  # whether the last pattern matched about that well
     reunited: bool  # whether the next pattern is the first since the target was found again
@@ -150,6 +167,7 @@ class Recognition(Struct):
     def __init__(self) -> None:
         self.recent = Impression()
         self.last_pattern = zeros(LONGEST, np.int16)
+        self.last_descriptor = zeros(LONGEST, np.int16)
         self.kept = Impression()
         self.exact_weights = zeros(LONGEST, np.float32)
         self.weights = zeros(LONGEST, np.int16)
@@ -163,18 +181,22 @@ class Recognition(Struct):
         self.last_pattern[: seen.length] = seen.pattern
         self.views[0][: seen.length] = seen.pattern
         self.view_count = 1
+        self.last_descriptor[: seen.length] = seen.descriptor
+        self.usual_change = FIRST_CHANGE
         self.usual_match = FIRST_MATCH
         self.reunited = False
         self.keep(weights, 1.0)
 
     @entry
-    def continuity(self, seen: Sighting) -> float:
+    def continuity(self, seen: Sighting, grid: Grid) -> float:
         recent = self.recent
+        surprise = log(seen.change_from(self.last_descriptor, grid) / self.usual_change)
         return chance(
             SCORE_WEIGHT * (seen.score / max(recent.score, LEAST_SCORE) - SCORE_NEUTRAL)
             + RECENT_WEIGHT * (seen.match(recent.pattern) - RECENT_NEUTRAL)
             + LAST_WEIGHT * (seen.match(self.last_pattern) - LAST_NEUTRAL)
             + SURROUND_WEIGHT * (seen.surround - recent.surround - SURROUND_NEUTRAL)
+            + CHANGE_WEIGHT * (clamp(surprise, -MOST_SURPRISE, MOST_SURPRISE) - CHANGE_NEUTRAL)
             + RIGID_WEIGHT * (self.usual_match - RIGID_NEUTRAL)
         )
 
@@ -197,7 +219,7 @@ class Recognition(Struct):
         return best / (PATTERN_LENGTH * PATTERN_LENGTH)
 
     @entry
-    def learn(self, seen: Sighting, colours: Singles, frames: float) -> None:
+    def learn(self, seen: Sighting, grid: Grid, colours: Singles, frames: float) -> None:
         recent, least_rate = self.recent, REUNION_RATE if self.reunited else 0.0
         match = seen.match(recent.pattern)
         self.usual_match += USUAL_RATE * frames * (match - self.usual_match)
@@ -206,6 +228,8 @@ class Recognition(Struct):
         approach(recent.exact_pattern, pattern, max(PATTERN_RATE * frames, least_rate), recent.pattern)
         recent.approach_levels(seen.score, seen.surround, max(USUAL_RATE * frames, least_rate))
         blend_histogram(recent.colours, colours, COLOUR_RATE * frames)
+        self.usual_change += CHANGE_RATE * (seen.change_from(self.last_descriptor, grid) - self.usual_change)
+        self.last_descriptor[: seen.length] = seen.descriptor
         self.last_pattern[: seen.length] = pattern
         self.reunited = False
 

@@ -37,19 +37,19 @@ class Pan(Struct):
                 glimpse[column] = picture.data[start + x * picture.pixel_stride]
 
     @entry
-    def measure(self, picture: Picture) -> bool:
-        """Set `x` and `y`, and say whether the picture moved."""
-        if not self.measured:
-            self.measured = True
-            self.x = self.y = 0.0
-            least = CLEARLY_BETTER * self.difference(0, 0) if self.frames > 1 else 0.0
-            for down in range(-REACH_Y, REACH_Y + 1):
-                for across in range(-REACH_X, REACH_X + 1):
-                    difference = self.difference(across, down)
-                    if difference < least:
-                        least = difference
-                        self.x, self.y = across * picture.width / COLUMNS, down * picture.height / ROWS
-        return self.x != 0.0 or self.y != 0.0
+    def measure(self, picture: Picture) -> None:
+        """Set `x` and `y`."""
+        if self.measured:
+            return
+        self.measured = True
+        self.x = self.y = 0.0
+        least = CLEARLY_BETTER * self.difference(0, 0) if self.frames > 1 else 0.0
+        for down in range(-REACH_Y, REACH_Y + 1):
+            for across in range(-REACH_X, REACH_X + 1):
+                difference = self.difference(across, down)
+                if difference < least:
+                    least = difference
+                    self.x, self.y = across * picture.width / COLUMNS, down * picture.height / ROWS
 
     @kernel
     def difference(self, across: int, down: int) -> int:

@@ -55,6 +55,8 @@ ASPECT_RETURN = 0.006  # towards the first aspect
 
 # Sureness, in log odds.
 SLOW_FRAME_ALLOWANCE = 0.42  # for each usual step beyond the first
+SWERVE_COST = 2.0  # for each box size from the prediction
+EVIDENCE_SHARE = 0.15
 DOUBTFUL = 1.23
 PAN_SURE = 2.5  # where a pan would have put it; a second place is a second chance to be wrong
 SEEN = -0.28
@@ -66,6 +68,7 @@ UNTRUSTED = 1.67
 # Evidence, in log odds.
 CERTAIN = 1.7
 STANDING_RATE = 0.25
+RESUME_MARGIN = 0.4
 RIVAL_MARGIN = 0.32
 PROBATION_SECONDS = 2.6
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
@@ -187,18 +190,24 @@ class Follower(Target):
         pose[SCALE] *= SCALE_GAIN * math.sqrt(steps)
         pose[ASPECT] = pose[ASPECT] * ASPECT_GAIN * math.sqrt(steps) - ASPECT_RETURN * steps * strayed
         self.appearance.locate(picture, self.sight, pose, self.best)
-        return log_odds_of(self.appearance.continuity(pose)) + SLOW_FRAME_ALLOWANCE * max(steps - 1.0, 0.0)
+        swerve = SWERVE_COST * self.sight.sizes_to(self.best) / diffusion(self.time - self.last_seen)
+        return (
+            log_odds_of(self.appearance.continuity(pose))
+            - swerve
+            + SLOW_FRAME_ALLOWANCE * max(steps - 1.0, 0.0)
+        )
 
     @kernel
     def try_expected(self, picture: Picture, seconds: float) -> float:
-        """Where the motion model expects it or, failing that, where a pan of the camera would have put it."""
+        """Where the motion model expects it or, failing that, where it would be had only the camera moved."""
         x, y = (
             self.motion.expected(ACROSS, MOMENTUM * seconds),
             self.motion.expected(DOWN, MOMENTUM * seconds),
         )
         sureness, pan = self.try_at(picture, x, y, seconds), self.scene.pan
-        if sureness > DOUBTFUL or not pan.measure(picture):
+        if sureness > DOUBTFUL:
             return sureness
+        pan.measure(picture)
         panned_x, panned_y = self.region.x + pan.x, self.region.y + pan.y
         if abs(panned_x - x) < self.region.width / 2 and abs(panned_y - y) < self.region.height / 2:
             return sureness
@@ -209,6 +218,7 @@ class Follower(Target):
     def follow(self, picture: Picture, seconds: float) -> None:
         sureness = self.try_expected(picture, seconds)
         evidence = log_odds_of(self.appearance.likeness(self.pose))
+        sureness += EVIDENCE_SHARE * evidence
         self.weigh_trust(sureness, evidence, seconds)
         if self.gives_way():
             sureness = evidence = NO_EVIDENCE
@@ -218,6 +228,9 @@ class Follower(Target):
         doubtful = sureness < max(DOUBTFUL, needed)
         if doubtful and self.prefers_rival(picture, evidence, seconds):
             return
+        if sureness < needed and evidence > self.scout.bar(self.region, self.best, unseen) + RESUME_MARGIN:
+            sureness = needed
+            self.confidence = 0.5
         if sureness < needed:
             self.miss(sureness, seconds)
             return
