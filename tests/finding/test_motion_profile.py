@@ -99,6 +99,12 @@ def test_a_shadow_is_no_part_of_a_target():
     assert track.velocity == pytest.approx((75, 0), abs=8)
 
 
+def test_a_clipped_highlight_is_no_target_when_the_light_dims():
+    bright = room().astype(np.float32)
+    bright[40:65, 200:230] = 420
+    assert not any(play(Tracker("motion"), [lit(bright, 1)] * 10 + [lit(bright, 0.5)] * 10))
+
+
 def test_a_knocked_camera_starts_no_lasting_track():
     history = play(Tracker("motion"), [room()] * 20 + [np.roll(room(), (9, 14), (0, 1))] * 200)
     assert history[-1] == []

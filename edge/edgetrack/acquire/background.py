@@ -35,6 +35,7 @@ GAIN_SAMPLING = 6  # cells between samples
 GAIN_SLACK = 4  # smaller changes are left to learning, so that errors of measurement do not add up
 GAIN_JUMP = 20  # in one frame: a light was switched
 DARKEST_SAMPLE, BRIGHTEST_SAMPLE = 8, 250  # levels; beyond them a ratio says little
+CLIPPED = 238  # levels; noise keeps the mean of a clipped channel below 255
 LEAST_SAMPLES = 16
 
 # Shares of the picture that turn to foreground in one frame when the scene as a whole has changed.
@@ -52,6 +53,15 @@ def approach(means: Shorts, x: int, seen: Vector, rate: Vector) -> None:
     old = load(means, x, LANES)
     change = convert((seen << FRACTION_BITS) - old, np.int32) * convert(rate, np.int32)
     store(means, x, old + convert((change + (1 << (RATE_BITS - 1))) >> RATE_BITS, np.int16))
+
+
+@kernel
+def rescale(means: Shorts, x: int, gain: int, seen: Vector) -> None:
+    """A highlight that was clipped is brighter than it read, so in dimmer light it may fall by less."""
+    old = load(means, x, LANES)
+    scaled = convert(minimum(convert(old, np.int32) * gain >> 8, WHITE), np.int16)
+    highlight = maximum(scaled, minimum(seen << FRACTION_BITS, old))
+    store(means, x, where(old > CLIPPED << FRACTION_BITS, highlight, scaled))
 
 
 @kernel
@@ -221,10 +231,9 @@ class Background(Struct):
                     ] += 1
         gain = median_gain(histogram)
         if abs(gain - GAIN_ONE) > GAIN_SLACK:
-            for row in means[: thumbnail.rows]:
+            for y in range(thumbnail.rows):
                 for x in range(0, thumbnail.columns, LANES):
-                    scaled = convert(load(row, x, LANES), np.int32) * gain >> 8
-                    store(row, x, convert(minimum(scaled, WHITE), np.int16))
+                    rescale(means[y], x, gain, thumbnail.colours(x, y)[channel])
         return abs(gain - GAIN_ONE) > GAIN_JUMP
 
     @kernel

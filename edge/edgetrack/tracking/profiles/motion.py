@@ -12,6 +12,8 @@ from edgetrack.tracking.settings import TrackerSettings
 from edgetrack.tracking.target import COASTING, FREE, TRACKING
 from edgetrack.tracking.track import Frame
 
+SLIVER_REACH = 0.3  # of the picture's height
+SLIVER_ALONE = 0.3  # seconds
 UNSTIRRED_SECONDS = 8.0
 CREDIBLE_AREA = 4.0  # times the least
 PROTECTED_MARGIN = 0.65  # of a target's width and height, either side of its centre
@@ -43,6 +45,7 @@ class MotionProfile(MaskedProfile):
             if member.stage == TRACKING and time - member.rest_time > self.patience(member):
                 self.retire(member)
         if background.unproven > 0.0:
+            self.doubt_slivers()
             for blob in blobs.found[: self.find_blobs(background.mask)]:
                 peel(background, blobs, blob)
         for label in range(self.find_blobs(background.mask)):
@@ -60,13 +63,19 @@ class MotionProfile(MaskedProfile):
                 self.background.protect(left, top, right, bottom)
 
     @kernel
+    def doubt_slivers(self) -> None:
+        """Someone who walks out of their own ghost shows in slivers first, which must stay easy to join."""
+        for member in self.crowd.members:
+            if member.is_active() and distance_travelled(member) < SLIVER_REACH * self.thumbnail.rows:
+                member.alone = min(member.alone, SLIVER_ALONE)
+
+    @kernel
     def patience(self, member: Member) -> float:
         """Seconds it may stay still. What has never moved is more probably a flaw in a learnt background."""
         stirred = member.rest_time > member.born
         side = self.smallest * min(self.thumbnail.columns, self.thumbnail.rows)
         if member.area < CREDIBLE_AREA * side * side:  # so small that a change of shape would count as a move
-            region, origin = member.region, member.origin
-            stirred = length(region.x - origin.x, region.y - origin.y) > region.size() + origin.size()
+            stirred = distance_travelled(member) > member.region.size() + member.origin.size()
         return (
             self.still_seconds
             if stirred or self.background_given
@@ -82,6 +91,11 @@ class MotionProfile(MaskedProfile):
             for x in range(max(int(left), 0), min(int(right) + 1, thumbnail.columns)):
                 self.background.absorb(x, y)
         member.stage = FREE
+
+
+@kernel
+def distance_travelled(member: Member) -> float:
+    return length(member.region.x - member.origin.x, member.region.y - member.origin.y)
 
 
 @kernel
