@@ -14,6 +14,8 @@ from edgetrack.tracking.track import Frame
 
 SLIVER_REACH = 0.3  # of the picture's height
 SLIVER_ALONE = 0.3  # seconds
+LAMP = 0.01  # of the picture
+LAMP_MARGIN = 2.0  # the remoteness up to which a target may have moved
 UNSTIRRED_SECONDS = 8.0
 CREDIBLE_AREA = 4.0  # times the least
 PROTECTED_MARGIN = 0.65  # of a target's width and height, either side of its centre
@@ -40,6 +42,7 @@ class MotionProfile(MaskedProfile):
     def find_foreground(self, time: float) -> None:
         background, blobs = self.background, self.foreground.blobs
         self.protect_targets()
+        strays, given = background.strays, background.given
         background.update(self.picture, time)
         for member in self.crowd.members:
             if member.stage == TRACKING and time - member.rest_time > self.patience(member):
@@ -48,12 +51,33 @@ class MotionProfile(MaskedProfile):
             self.doubt_slivers()
             for blob in blobs.found[: self.find_blobs(background.mask)]:
                 peel(background, blobs, blob)
+        unclear = 0
         for label in range(self.find_blobs(background.mask)):
             verdict = judge(background, blobs, blobs.found[label])
             if verdict == NOTHING:
                 absorb(background, blobs, blobs.found[label])
             else:
                 self.foreground.admit(label, verdict == THING)
+                unclear += 0 if verdict == THING else blobs.found[label].area
+        if not given:
+            self.allow_for_lamp(background.strays - strays, unclear)
+
+    @kernel
+    def allow_for_lamp(self, rise: int, unclear: int) -> None:
+        """Much foreground at once, and mostly no thing, is a light that fills too little to move the gain."""
+        if rise > LAMP * self.thumbnail.columns * self.thumbnail.rows and 2 * unclear > rise:
+            self.foreground.convincing[:] = 0
+            for y in range(self.thumbnail.rows):
+                for x in range(self.thumbnail.columns):
+                    if not self.is_on_target(x + 0.5, y + 0.5):
+                        self.background.absorb(x, y)
+
+    @kernel
+    def is_on_target(self, x: float, y: float) -> bool:
+        for member in self.crowd.members:
+            if member.is_active() and member.remoteness(x, y) < LAMP_MARGIN:
+                return True
+        return False
 
     @kernel
     def protect_targets(self) -> None:
