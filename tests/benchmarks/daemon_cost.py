@@ -1,9 +1,10 @@
 """What the daemon adds around the tracker: CPU a frame over all threads, and growth in memory.
 
-    PYTHONPATH=tests python tests/benchmarks/daemon_cost.py [--frames N] [--paced]
+    PYTHONPATH=tests python tests/benchmarks/daemon_cost.py [--frames N] [--paced] [--bare]
 
 Runs the real service on the demo scene with UDP and a real Mosquitto, and subtracts the CPU time
 spent drawing the scene and inside the tracker. A paced run also pays for sleeping and waking.
+--bare measures the floor: no daemon, only the waiting and two sends of ready-made bytes.
 """
 
 import argparse
@@ -16,10 +17,15 @@ import time
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+
 from edgetrack.capture.demo import DemoScene
+from edgetrack.capture.feeds import make_feed
 from edgetrack.config import load_settings
 from edgetrack.daemon.health import resident_mb
 from edgetrack.daemon.service import Service
+from edgetrack.publish.settings import parse_broker
 from edgetrack.tracking.engine import Engine
 from support.broker import Mosquitto
 
@@ -52,10 +58,30 @@ class Ledger:
         return counted
 
 
+def run_bare(settings, frames):
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    feed, engine = make_feed(settings.camera, boxed=True), Engine(settings.tracker)
+    first = feed.take(1)
+    engine.add(first.image, settings.boxes[0], first.time)
+    client = Client(CallbackAPIVersion.VERSION2)
+    client.connect(*parse_broker(settings.mqtt.url).address, keepalive=0)
+    stream, receiver = client.socket(), tuple(settings.udp.addresses()[0])
+    stream.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        payload = bytes(250)
+        packet = b"\x30\x80\x02\x00\x04bare" + payload  # PUBLISH, 256 bytes long, to the topic "bare"
+        for _ in range(frames):
+            capture = feed.take(1)
+            engine.update(capture.image, capture.time)
+            sender.sendto(payload, receiver)
+            stream.send(packet)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--frames", type=int, default=100_000)
     parser.add_argument("--paced", action="store_true", help="at 30 frames a second")
+    parser.add_argument("--bare", action="store_true", help="without the daemon")
     arguments = parser.parse_args()
     ledger = Ledger(arguments.frames, warm_up=min(arguments.frames // 10, 1000))
     DemoScene.render = ledger.exclude(DemoScene.render)
@@ -74,7 +100,11 @@ def main():
             "udp.to": f"127.0.0.1:{receiver.getsockname()[1]}",
             "mqtt.url": broker.url,
         }
-        Service(lambda: load_settings(None, overrides.items())).run()
+        settings = load_settings(None, overrides.items())
+        if arguments.bare:
+            run_bare(settings, ledger.warm_up + ledger.frames + 1)
+        else:
+            Service(lambda: settings).run()
 
     (cpu_before, memory_before), (cpu_after, memory_after) = ledger.readings
     print(f"around the tracker: {1000 * (cpu_after - cpu_before) / arguments.frames:.3f} ms of CPU a frame")

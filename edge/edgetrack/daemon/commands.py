@@ -89,6 +89,7 @@ class Inbox:
     def __init__(self) -> None:
         self.proposals: deque[Proposal] = deque()
         self._waiting: queue.SimpleQueue[tuple[Command, _Sender]] = queue.SimpleQueue()
+        self.is_empty = self._waiting.empty
 
     def submit(self, payload: bytes, send_reply: Callable[[bytes], None], retained: bool = False) -> None:
         """`send_reply` is called now with a refusal, or later from another thread. It must not block."""
@@ -125,9 +126,6 @@ class Inbox:
                     sender.answer(track_id=outcome)
             except EdgetrackError as error:
                 sender.answer(error=str(error))
-
-    def __bool__(self) -> bool:
-        return not self._waiting.empty()
 
 
 def _decode(payload: bytes) -> dict[str, object]:

@@ -1,4 +1,8 @@
-"""The frame loop."""
+"""The frame loop.
+
+Between frames the processor's caches go cold, and each Python call then costs microseconds. So the
+path of an ordinary frame tests for work before it calls the method that does it.
+"""
 
 import logging
 import math
@@ -62,8 +66,12 @@ class Loop:
             self._last_message = now
         elif self.feed.live:
             self._cover_silence(now)
-        self._report_status(now)
-        self._notifier.feed_watchdog(now)
+        condition = self._mode, self.feed.fault, self._size
+        if now >= self._next_status or condition != self._reported:
+            self._next_status, self._reported = now + self.settings.status.interval, condition
+            self._report_status()
+        if now >= self._notifier.next_feed:
+            self._notifier.feed_watchdog(now)
 
     def adopt(self, plan: Plan) -> None:
         """Switch to new settings, keeping whatever they do not change."""
@@ -97,13 +105,15 @@ class Loop:
         size = width, height
         if (size, self.feed.crop) != self._surveyed:
             self._check_calibration(size)
-        if self._inbox:
+        if not self._inbox.is_empty():
             self._inbox.serve(lambda command: self._obey(command, capture))
         tracks = None
         if self._mode != "paused":
-            self._follow_size(capture)
+            if size != self._size:
+                self._follow_size(capture)
             tracks = self._pilot.track(capture)
-            self._idle_when_empty(tracks, capture.time)
+            if self.settings.idle.after:
+                self._idle_when_empty(tracks, capture.time)
         self._reporter.frame(tracks, size, capture.time, capture.time + self.feed.clock_offset)
         for observer in self._pilot.observers:
             observer.see_frame(capture, tracks)
@@ -174,8 +184,6 @@ class Loop:
         return track_id
 
     def _idle_when_empty(self, tracks: list[Track], now: float) -> None:
-        if not self.settings.idle.after:
-            return
         if now < self._last_in_view or any(track.state != "lost" for track in tracks):
             self._last_in_view = now
         self._set_mode("idle" if now - self._last_in_view >= self.settings.idle.after else "running")
@@ -188,25 +196,22 @@ class Loop:
         """Without frames, still answer commands, and keep saying that nothing is in view."""
         expected = 0.0 if self.feed.fault else max(self.feed.interval, 1 / self.settings.camera.fps)
         overdue = now - self._last_message > expected + _SILENCE
-        newly_failed = self.feed.fault is not None and self._reported != self._condition()
+        newly_failed = self.feed.fault is not None and self._reported != (
+            self._mode,
+            self.feed.fault,
+            self._size,
+        )
         if overdue or newly_failed:
             self._reporter.nothing_seen()
             self._last_message = now
         if overdue or self.feed.fault:
             self._inbox.serve(lambda command: self._obey(command, None))
 
-    def _report_status(self, now: float) -> None:
-        condition = self._condition()
-        if now < self._next_status and condition == self._reported:
-            return
-        self._next_status, self._reported = now + self.settings.status.interval, condition
+    def _report_status(self) -> None:
         status = self._reporter.status(self._mode, self.feed)
         faults = filter(None, [status.camera.fault, *(output.fault for output in status.outputs.values())])
         summary = f"{status.mode}, {status.fps:g} fps, {status.counts.total} in view"
         self._notifier.send("STATUS=" + "; ".join([summary, *faults]))
-
-    def _condition(self) -> object:
-        return self._mode, self.feed.fault, self._size
 
     def _introduce(self, plan: Plan, new_engine: Engine | None) -> None:
         observers = [output for output in self._outputs if isinstance(output, Observer)]

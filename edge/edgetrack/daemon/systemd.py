@@ -16,7 +16,7 @@ class Notifier:
         ours = os.environ.get("WATCHDOG_PID", str(os.getpid())) == str(os.getpid())
         watched = bool(address) and ours and microseconds.isdigit() and int(microseconds) > 0
         self._feed_every = int(microseconds) / 1e6 / 4 if watched else math.inf
-        self._next_feed = 0.0 if watched else math.inf
+        self.next_feed = 0.0 if watched else math.inf
 
     def send(self, *lines: str) -> None:
         if self._socket is not None:
@@ -24,6 +24,6 @@ class Notifier:
                 self._socket.sendto("\n".join(lines).encode(), socket.MSG_DONTWAIT, self._address)
 
     def feed_watchdog(self, now: float) -> None:
-        if now >= self._next_feed:
-            self._next_feed = now + self._feed_every
-            self.send("WATCHDOG=1")
+        """Call it once the monotonic clock has reached `next_feed`."""
+        self.next_feed = now + self._feed_every
+        self.send("WATCHDOG=1")

@@ -6,6 +6,7 @@ import time
 
 _PUBLISH = 0x30  # the first byte of the packet: QoS 0, not retained
 _NO_PROPERTIES = b"\0"
+_MOST_HEADERS = 256  # kept for reuse
 
 
 class Express:
@@ -15,13 +16,13 @@ class Express:
         self.stalled_since = 0.0  # monotonic; meaningful while something is unsent
         self._connection = connection
         self._mqtt5 = mqtt5
-        self._headers: dict[str, bytes] = {}
-        self._unsent = b""
+        self._headers: dict[tuple[str, int], bytes] = {}  # by topic and the payload's length
+        self.unsent = b""
 
     def publish(self, topic: str, payload: bytes) -> bool:
         """Take one message, after `finish` was true. Returns whether all of it has been written."""
-        header = self._headers.get(topic) or self._new_header(topic)
-        self._unsent = _fixed_header(len(header) + len(payload)) + header + payload
+        key = topic, len(payload)
+        self.unsent = (self._headers.get(key) or self._new_header(*key)) + payload
         if self.finish():
             return True
         self.stalled_since = time.monotonic()
@@ -30,20 +31,21 @@ class Express:
     def finish(self) -> bool:
         """Write what the socket will take of the last message. Raises OSError if the connection is broken."""
         try:
-            while self._unsent:
-                self._unsent = self._unsent[self._connection.send(self._unsent) :]
+            while self.unsent:
+                self.unsent = self.unsent[self._connection.send(self.unsent) :]
         except (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError):
             return False
         return True
 
-    @property
-    def stalled(self) -> bool:
-        return bool(self._unsent)
-
-    def _new_header(self, topic: str) -> bytes:
+    def _new_header(self, topic: str, payload_length: int) -> bytes:
+        if len(self._headers) >= _MOST_HEADERS:
+            self._headers.clear()
         name = topic.encode()
-        self._headers[topic] = len(name).to_bytes(2, "big") + name + (_NO_PROPERTIES if self._mqtt5 else b"")
-        return self._headers[topic]
+        variable = len(name).to_bytes(2, "big") + name + (_NO_PROPERTIES if self._mqtt5 else b"")
+        header = self._headers[topic, payload_length] = (
+            _fixed_header(len(variable) + payload_length) + variable
+        )
+        return header
 
 
 def _fixed_header(length: int) -> bytes:

@@ -83,7 +83,7 @@ class Link:
         if not self._lock.acquire(False):
             return False
         try:
-            if self.client is None or self._express.stalled or self.client.want_write():
+            if self.client is None or self._express.unsent or self.client.want_write():
                 return False
             if not self._express.publish(topic, payload):
                 self.wake()
@@ -194,7 +194,7 @@ class Link:
     def _drain(self, client: Client, deadline: float) -> bool:
         self.wake()
         while time.monotonic() < deadline and self._turn(client, timeout=0.02):
-            if self.is_flushed() and not self._express.stalled:
+            if self.is_flushed() and not self._express.unsent:
                 return True
         return False
 
@@ -203,7 +203,7 @@ class Link:
         with self._lock:
             if (connection := client.socket()) is None:
                 return False
-            wanted = select.POLLOUT if self._express.stalled else select.POLLIN
+            wanted = select.POLLOUT if self._express.unsent else select.POLLIN
             poll = select.poll()
             poll.register(self._bell, select.POLLIN)
             poll.register(connection, wanted | (select.POLLOUT if client.want_write() else 0))

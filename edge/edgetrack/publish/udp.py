@@ -96,7 +96,8 @@ class UdpOutput(Output):
             destination.looked_up.wait(timeout / len(self._destinations))
 
     def send_targets(self, message: TargetsMessage, payload: bytes) -> None:
-        self.send(payload)
+        for destination in self._destinations:
+            destination.send(payload)
 
     def send(self, datagram: bytes) -> None:
         for destination in self._destinations:
