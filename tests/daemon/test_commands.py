@@ -74,7 +74,7 @@ def test_retained_and_oversized_commands_change_nothing(broker, subscribe, start
 def test_malformed_commands_are_refused(payload, error):
     inbox, replies = Inbox(), []
     inbox.submit(payload, replies.append)
-    assert not inbox
+    assert inbox.is_empty()
     (reply,) = map(json.loads, replies)
     assert not reply["ok"]
     assert error in reply["error"]

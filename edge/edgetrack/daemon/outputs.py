@@ -23,7 +23,7 @@ def _mqtt(settings: Settings, inbox: Inbox | None) -> Output | None:
     from edgetrack.publish.mqtt import MqttOutput
 
     commands = None if inbox is None else inbox.submit
-    if not settings.mqtt.home_assistant:
+    if not settings.mqtt.home_assistant or commands is None:
         return MqttOutput(settings.mqtt, settings.node, commands)
     from edgetrack.publish.home_assistant import HomeAssistantOutput
 
@@ -75,7 +75,7 @@ BUILDERS: tuple[Callable[[Settings, Inbox | None], Output | None], ...] = (
 def build_outputs(settings: Settings, inbox: Inbox | None = None) -> list[Output]:
     """Check the outputs' settings and files, and start nothing.
 
-    Without an inbox there is no daemon: nothing takes commands, and there is no ring or preview.
+    Without an inbox there is no daemon: nothing takes commands, and there is no ring, preview or Home Assistant device.
     """
     return [output for build in BUILDERS if (output := build(settings, inbox)) is not None]
 

@@ -51,7 +51,7 @@ class HomeAssistantOutput(MqttOutput):
     """The board's usual topics, and a device in Home Assistant."""
 
     def __init__(
-        self, settings: MqttSettings, node: str, zones: Sequence[str], commands: CommandSink | None
+        self, settings: MqttSettings, node: str, zones: Sequence[str], commands: CommandSink
     ) -> None:
         super().__init__(settings, node, commands)
         self.setup = self.setup, zones

@@ -7,6 +7,8 @@ import time
 import zlib
 from collections.abc import Callable
 
+import cv2
+
 from edgetrack.capture.source import Capture
 from edgetrack.config import Settings
 from edgetrack.daemon.commands import Add, Remove, Reset
@@ -115,7 +117,13 @@ class Recorder(Observer):
 
     def _work(self) -> None:
         while (job := self._jobs.get()) is not None:
-            job()
+            try:
+                job()
+            except (MemoryError, cv2.error):  # OpenCV raises its own when it cannot allocate
+                self.failed = True
+                self.fault.report(
+                    "it ran out of memory, and has stopped; lower the picture's size or the ring's"
+                )
 
     def _store_keyframe(self, keyframe: Keyframe) -> None:
         keyframe.state = zlib.compress(keyframe.state, 1)
