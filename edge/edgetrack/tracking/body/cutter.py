@@ -15,7 +15,7 @@ from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Ints, Longs, zeros
 
 DOUBTFUL_CONTRAST = 40  # levels; a cell that differs this much may be the person, though taken for shadow
-FRINGE = 0.3  # of a neighbour's contrast; an edge cell with less is mostly scene
+FRINGE = 0.4  # of a neighbour's contrast; an edge cell with less is mostly scene
 
 THIGH_ROW = int(ANCHOR_ROW) + 9
 ANKLE_ROW = int(ANCHOR_ROW) + 19

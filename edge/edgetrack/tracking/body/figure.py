@@ -18,16 +18,19 @@ from edgetrack.search.problem import WORST, Problem
 
 TEMPERATURE = 0.01  # of overlap
 LIMB_RESPONSE, LIMB_PERSISTENCE = 0.08, 0.02  # seconds; limbs soon change direction
-RELAXING_SECONDS = 0.3  # in which a pose without a prior is expected to return to rest
+RELAXING_SECONDS = 0.25  # in which a pose without a prior is expected to return to rest
 
-SPREADS = 1.2
+SPREADS = 1.1
 FRESH_SPREADS = 1.6  # for a figure that was placed by guess
 SECOND_TRUNK_SPREADS = 0.5  # once the limbs are in place
+# Among all axes at once, noise in the trunk drowns what the limbs gain, and no rival helps with turning.
+WHOLE_TRUNK_SPREADS, WHOLE_YAW_SPREADS = 0.5, 2.0
 TRUNK_STEADINESS = 0.001  # overlap lost one spread from the expected pose
 SIZE_STEADINESS = 0.002
 CATCH_UP_GAIN = 0.01  # overlap that a slide onto the centre of mass must win
 
-RECOVERY_TRIES = 80
+RECOVERY_TRIES = 120
+TRY_KINDS = 4
 RECOVERY_STEPS = 60
 FIRST_RECOVERY_STEP, LAST_RECOVERY_STEP = 3.0, 0.5  # spreads
 
@@ -49,12 +52,14 @@ class Stage(Struct):
         problem = Problem(model, axes, TEMPERATURE)
         problem.lower[:] = [axis.lowest for axis in table]
         problem.upper[:] = [axis.highest for axis in table]
+        self.spread = np.array([axis.spread for axis in table], np.float64)
         if axes == body.POSE_AXES:
+            self.spread[: body.TRUNK_AXES] *= WHOLE_TRUNK_SPREADS
+            self.spread[body.YAW] = WHOLE_YAW_SPREADS * table[body.YAW].spread
             problem.part[:] = np.repeat(
                 range(1 + body.LIMBS), [body.TRUNK_AXES, *[body.LIMB_AXES] * body.LIMBS]
             )
         self.filter = ParticleFilter(problem, particles, search, random)
-        self.spread = np.array([axis.spread for axis in table], np.float64)
 
     @kernel
     def run(self, model: Silhouette, spreads: float) -> None:
@@ -190,20 +195,17 @@ class Figure(Struct):
         trunk.run(model, spreads)
         for stage in self.stages[1:]:
             stage.run(model, spreads)
-            self.recover(stage.filter.problem)
+            self.recover(stage)
             stage.adopt_best(model)
         trunk.run(model, spreads * SECOND_TRUNK_SPREADS)
 
     @kernel
-    def recover(self, limb: Problem) -> None:
+    def recover(self, stage: Stage) -> None:
         """Try the limb all over its range, and climb from the best try. That finds one that was lost."""
-        best = WORST
+        limb, best = stage.filter.problem, WORST
         for turn in range(RECOVERY_TRIES + RECOVERY_STEPS):
             if turn < RECOVERY_TRIES:
-                for axis in range(body.LIMB_AXES):
-                    self.trial[axis] = limb.lower[axis] + self.random.below(
-                        limb.upper[axis] - limb.lower[axis] + 1
-                    )
+                self.scatter(stage, turn % TRY_KINDS)
             else:
                 done = (turn - RECOVERY_TRIES) / RECOVERY_STEPS
                 spreads = FIRST_RECOVERY_STEP + (LAST_RECOVERY_STEP - FIRST_RECOVERY_STEP) * done
@@ -212,3 +214,15 @@ class Figure(Struct):
             if fitness > best:
                 best = fitness
                 self.found[:] = self.trial
+
+    @kernel
+    def scatter(self, stage: Stage, kind: int) -> None:
+        """A random `trial`. The kinds OUTWARD and FORWARD swing a resting limb that way alone, as limbs often are."""
+        limb = stage.filter.problem
+        for axis in range(body.LIMB_AXES):
+            if axis == kind or kind > body.FORWARD:
+                self.trial[axis] = limb.lower[axis] + self.random.below(
+                    limb.upper[axis] - limb.lower[axis] + 1
+                )
+            else:
+                self.trial[axis] = limb.snap(axis, self.model.prior.rest[stage.first + axis])

@@ -28,10 +28,11 @@ from edgetrack.tracking.target import ACROSS, DOWN, VELOCITY_PERSISTENCE, VELOCI
 
 # Guesses, as turns of yaw and steps nearer. Raised arms or a reflection make a first silhouette too tall.
 FIRST_GUESSES = ((0.0, 0), (0.25, 0), (-0.25, 0), (0.0, -30), (0.25, -30), (-0.25, -30))
-RIVAL_GUESSES = ((0.5, 0), (0.25, 0), (0.0, 20), (-0.25, 0), (0.5, 0), (0.125, 0), (0.0, -20), (-0.125, 0))
+RIVAL_GUESSES = ((0.0, -20), (0.5, 0), (0.25, 0), (-0.25, 0), (0.0, 20), (0.5, 0), (0.125, 0), (-0.125, 0))
 TRIAL_FRAMES = 10
 HANDICAP = 0.002  # of the rival's fitness in each frame
-WINNING_LEAD, HOPELESS_LEAD = 0.02, -0.1  # fitness, added up over a trial
+TURNING_COST = 0.25  # times the turns squared: front and back look alike, and must not swap by chance
+WINNING_LEAD, HOPELESS_LEAD = 0.02, -0.15  # fitness, added up over a trial
 
 SIZE_RESPONSE = 0.5  # seconds
 WALKING_SPEED = 0.5  # body heights a second
@@ -91,20 +92,21 @@ class Person(Struct):
             if rival.fitness > best:
                 best = rival.fitness
                 self.leader = 1 - self.leader
-        self.settle(0.0)
+        self.settle(0.0, False)
 
     @entry
     def follow(self, seconds: float) -> None:
+        leader = self.leader
         self.look(seconds)
         if self.model.guided:
-            self.figures[self.leader].show(seconds)
+            self.figures[leader].show(seconds)
             self.arm_colours.mark(self.model)
-        self.figures[self.leader].fit(seconds)
+        self.figures[leader].fit(seconds)
         if self.model.guided:
             self.arm_colours.learn(self.model, seconds)
             self.adapt_build(seconds)
             self.challenge(seconds)
-        self.settle(seconds)
+        self.settle(seconds, self.leader == leader)
 
     @kernel
     def seen_share(self) -> float:
@@ -132,7 +134,7 @@ class Person(Struct):
             yaw = pose[body.YAW] + turns * body.TURN
             rival.guess(pose[body.RIGHT], pose[body.DOWN], pose[body.NEARER] + nearer, yaw, seconds)
             self.trials += 1
-            self.lead = 0.0
+            self.lead = -TURNING_COST * turns * turns
         else:
             rival.fit(seconds)
             self.lead += rival.fitness - HANDICAP - leader.fitness
@@ -158,7 +160,7 @@ class Person(Struct):
             self.build[factor] = clamp(now + step, SLIMMEST, BROADEST)
 
     @kernel
-    def settle(self, seconds: float) -> None:
+    def settle(self, seconds: float, same_leader: bool) -> None:
         """Show the leader, and take its pelvis and size as the person's."""
         model = self.model
         self.figures[self.leader].show(0.0)
@@ -166,6 +168,6 @@ class Person(Struct):
         self.pelvis.measure(ACROSS, x, seconds)
         self.pelvis.measure(DOWN, y, seconds)
         self.height *= model.projector.scale / CELLS_IN_HEIGHT
-        self.size.measure(0, log(self.height), seconds)
+        self.size.measure(0, log(self.height), seconds if same_leader else 0.0)  # a correction is no growth
         for figure in self.figures:
             figure.shift(model.pose)

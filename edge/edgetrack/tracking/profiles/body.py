@@ -35,11 +35,12 @@ CANDIDATES = 4  # the largest blobs
 LEAST_HEIGHT = 24  # cells of the background model
 LEAST_AREA = 60
 WIDEST = 1.5  # a silhouette's width over its height, with arms spread and some shadow
+DWARFING = 2.0  # a silhouette this many times as tall ends the track, which may be on a screen or a poster
 RETRY_SECONDS = 0.2  # after a failed start, which costs as much as several frames
 
-STARTING_OVERLAP = 0.55
+STARTING_OVERLAP = 0.6
 STARTING_OVERLAP_AT_EDGE = 0.72  # at the top or bottom, where only a good fit shows that nothing is cut off
-LEAST_OVERLAP = 0.35
+LEAST_OVERLAP = 0.45
 LEAST_SEEN_SHARE = 0.35
 
 PROTECTED_MARGIN = 0.15  # body heights around the box
@@ -126,6 +127,8 @@ class BodyProfile(Profile):
         self.stopwatch.lap(WINDOW)
         candidate = self.sift_blobs()
         self.stopwatch.lap(FIND)
+        if candidate < CANDIDATES and self.is_dwarfed_by(self.blobs.found[candidate]):
+            target.stage = FREE
         seen = TENTATIVE <= target.stage <= TRACKING and self.follow(seconds)
         if seen or (candidate < CANDIDATES and self.start(self.blobs.found[candidate])):
             self.report()
@@ -164,6 +167,13 @@ class BodyProfile(Profile):
             elif verdict == THING and upright and blob.left > 0 and blob.right < thumbnail.columns:
                 candidate = min(candidate, rank)
         return candidate
+
+    @kernel
+    def is_dwarfed_by(self, blob: Blob) -> bool:
+        region, step = self.target.region, self.background.thumbnail.step
+        apart = not blob.left * step <= region.x <= blob.right * step
+        taller = (blob.bottom - blob.top) * step > DWARFING * self.person.height
+        return self.target.stage == TRACKING and apart and taller
 
     @kernel
     def follow(self, seconds: float) -> bool:
