@@ -5,6 +5,7 @@ Every corner of every cuboid is projected in perspective, and its hull is filled
 
 import itertools
 import math
+import time
 from dataclasses import dataclass
 
 import cv2
@@ -56,6 +57,7 @@ class Studio:
 
     def __init__(self, size=(320, 240), field_of_view=62.0):
         self.size = size
+        self.centre = np.array(size) / 2
         self.focal_length = max(size) / 2 / math.tan(math.radians(field_of_view / 2))
         self.model = Silhouette(guided=False)
 
@@ -63,7 +65,7 @@ class Studio:
         return np.full((*self.size[::-1], 3), SCENE_COLOUR, np.uint8)
 
     def project(self, points):
-        return self.focal_length * points[..., :2] / points[..., 2:] + np.array(self.size) / 2
+        return self.focal_length * points[..., :2] / points[..., 2:] + self.centre
 
     def render(self, angles, place):
         self.model.pose[:] = angles
@@ -88,7 +90,7 @@ class Studio:
 
     def believed(self, person):
         """The mask of the pose that a tracker last reported."""
-        ray = (person.pelvis.position - np.array(self.size) / 2) / self.focal_length
+        ray = (person.pelvis.position - self.centre) / self.focal_length
         return self.fill(person.model.skeleton, np.append(ray, 1) * self.focal_length / person.height)
 
     def hall_walk(self, frames=40, rate=6.0):
@@ -109,3 +111,14 @@ class Studio:
 def overlap(first, second):
     """Intersection over union of two masks."""
     return (first & second).sum() / (first | second).sum()
+
+
+def paper_protocol(engine, studio, walk, rate=6.0):
+    """Each frame's overlap between the reference and the best pose, and the CPU seconds that its update took."""
+    engine.set_background(studio.empty())
+    for number, reference in enumerate(walk):
+        frame = reference.frame()
+        began = time.process_time()
+        engine.update(frame, number / rate)
+        spent = time.process_time() - began
+        yield overlap(studio.believed(engine.profile.person), reference.mask), spent
