@@ -20,7 +20,7 @@ from edgetrack.tracking.profiles import PROFILES
 
 PROJECT = Path(__file__).resolve().parents[2]
 FOLDER = PROJECT / "build/arm"
-MOST_EVALUATIONS = 50_000  # a case ends early after so many, since emulation is slow
+MOST_EVALUATIONS = 150_000  # a case ends early after so many, since emulation is slow
 PATIENCE = 3 * 3600  # seconds for one profile
 
 
