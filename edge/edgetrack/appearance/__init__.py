@@ -12,6 +12,8 @@ BOX_APPEARANCES = {
     "learned": "edgetrack.appearance.learned:Learned",
     "sequence": "edgetrack.appearance.sequence:Sequence",
     "histogram": "edgetrack.appearance.histogram:Histogram",
+    "face": "edgetrack.appearance.face:Face",
+    "skin": "edgetrack.appearance.skin:Skin",
 }
 
 

@@ -15,6 +15,7 @@ from edgetrack.tracking.finding_settings import (
     Polygon,
     check_ignored,
 )
+from edgetrack.tracking.hands_settings import HandsSettings, SkinSettings
 
 ProfileName: TypeAlias = Literal["box", "face", "motion", "colour", "hands", "body"]
 SearchName: TypeAlias = Literal[
@@ -72,6 +73,8 @@ class TrackerSettings(Section, frozen=True):
     colour: ColourSettings = ColourSettings()
     sequence: SequenceSettings = SequenceSettings()
     body: BodySettings = BodySettings()
+    skin: SkinSettings = SkinSettings()
+    hands: HandsSettings = HandsSettings()
 
     def __post_init__(self) -> None:
         check_ignored(self.ignore)

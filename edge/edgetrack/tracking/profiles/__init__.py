@@ -14,6 +14,7 @@ PROFILES = {
     "motion": "edgetrack.tracking.profiles.motion:MotionProfile",
     "colour": "edgetrack.tracking.profiles.colour:ColourProfile",
     "body": "edgetrack.tracking.profiles.body:BodyProfile",
+    "hands": "edgetrack.tracking.profiles.hands:HandsProfile",
 }
 
 

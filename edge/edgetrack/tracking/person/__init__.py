@@ -1,0 +1,1 @@
+"""A face and two hands: the systems of the profile `hands`, one a file."""

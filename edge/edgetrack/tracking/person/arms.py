@@ -1,0 +1,84 @@
+"""The system `arms`: a filter for the face, and one for both hands, which it seeks at the ends of arms."""
+
+from typing import TYPE_CHECKING
+
+from edgetrack.appearance.arm import Arm
+from edgetrack.appearance.hand_evidence import HandEvidence
+from edgetrack.appearance.skin_colours import SkinColours
+from edgetrack.kernels.picture import Picture
+from edgetrack.kernels.region import Region
+from edgetrack.native import entry
+from edgetrack.tracking.follower import Follower
+from edgetrack.tracking.person.base import Person
+from edgetrack.tracking.person.hand import Hand
+from edgetrack.tracking.person.hand_pair import DIMENSIONS, BothHands, HandPair
+from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, TRACKING
+from edgetrack.tracking.track import Point
+
+if TYPE_CHECKING:
+    from edgetrack.tracking.profiles.hands import HandsProfile
+
+MOST_HIDDEN_SECONDS = 3.0  # that a face behind a hand may coast
+AGREEMENT = 0.6  # a detection that overlaps the track less than this corrects it
+
+
+class ArmsPerson(Person):
+    follower: Follower  # the face
+    pair: HandPair
+    last_clear: float  # when the face was last seen
+
+    def __init__(self, profile: "HandsProfile") -> None:
+        self.face = self.follower = profile.new_follower()
+        evidence = HandEvidence(SkinColours(profile.settings.skin))
+        first, second = (
+            Hand(profile.lifetimes, Arm(evidence, outwards), profile.ignore, profile.picture)
+            for outwards in (-1, 1)
+        )
+        self.hands = [first, second]
+        search, particles = profile.new_search(DIMENSIONS), profile.particle_count
+        self.pair = HandPair(BothHands(first, second), search, particles, profile.random, profile.stopwatch)
+
+    @entry
+    def begin(self, picture: Picture, face: Region, time: float) -> None:
+        self.follower.begin(picture, face, time, True)
+        self.follower.kept = False
+        self.last_clear = time
+        self.pair.begin(picture, face, time)
+
+    @entry
+    def update(self, picture: Picture, time: float, has_colour: bool) -> None:
+        face = self.follower
+        face.update(picture, time, 0)
+        if face.stage == TRACKING:
+            self.last_clear = time
+        elif face.stage == COASTING and self.pair.covers(face.region):
+            face.last_seen = min(time, self.last_clear + MOST_HIDDEN_SECONDS)
+        if has_colour and TRACKING <= face.stage <= COASTING:
+            self.pair.update(picture, face.region, time)
+        else:
+            self.pair.miss(time)
+
+    @entry
+    def recognise(self, picture: Picture, face: Region, time: float) -> bool:
+        follower, appearance = self.follower, self.follower.appearance
+        if follower.stage == TRACKING and follower.region.overlap(face) >= AGREEMENT:
+            return True
+        if follower.stage == LOST:
+            follower.sight.copy(face)
+            appearance.look(picture, face)
+            follower.filter.restart()
+            follower.filter.step()
+            if appearance.likeness(follower.filter.problem.estimate) < 0.5:
+                return False
+        follower.region.copy(face)
+        follower.motion.place(ACROSS, face.x)
+        follower.motion.place(DOWN, face.y)
+        follower.mark_seen(time)
+        appearance.start(picture, face, follower.filter.random)
+        return True
+
+    def evaluations(self) -> int:
+        return self.follower.filter.problem.evaluations + self.pair.filter.problem.evaluations
+
+    def particles(self) -> list[Point]:
+        return self.follower.particle_centres() + self.pair.particle_centres()
