@@ -89,10 +89,10 @@ def test_too_few_targets_are_refused():
 
 @pytest.mark.parametrize(
     ("name", "followed"),
-    [("scatter-hands-face", ["face", "left_hand"]), ("face-template", ["face", "left_hand", "right_hand"])],
+    [("scatter-hands-face", ["face"]), ("face-template", ["face", "left_hand", "right_hand"])],
 )
 def test_the_papers_configurations_run(name, followed):
-    """In the scatter paper nothing keeps a fast hand's window from settling on other skin."""
+    """In the scatter paper nothing keeps the hands' windows from settling on the face."""
     last = {
         track.label: track.box for track in play(Engine(load_settings(PAPERS / f"{name}.toml").tracker))[-1]
     }

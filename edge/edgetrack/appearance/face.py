@@ -34,7 +34,7 @@ NOISE_ENERGY = SAMPLES * 36.0  # keeps a blank wall's noise from correlating
 
 CORRELATION_GAIN = 1.5
 LASTING_SHARE = 0.4
-RECENT_SECONDS = 0.15
+RECENT_SECONDS = 0.25
 LASTING_SECONDS = 20.0
 SKIN_GAIN = 0.6
 SKIN_WIDTH, SKIN_HEIGHT = 0.8, 1.1  # of the box: a detector's is square, and a face is not
@@ -45,7 +45,12 @@ MOST_SKIN = 0.4
 KNOWN_MATCH = 0.8  # even odds that it is this face, anywhere
 CONTINUED_MATCH = 0.5  # and where the face just was
 STEEPNESS = 10.0  # log odds for each unit of match
-LEAST_LEARNT, FULLY_LEARNT = 0.4, 0.6
+LEAST_LEARNT, FULLY_LEARNT = 0.45, 0.7
+
+BLACK_LEVEL = 64.0  # quarter levels
+USUAL_CHANGE = 0.12  # of brightness, as a fraction
+SHOCK_GAIN, MOST_SHOCK = 4.0, 0.7
+SHOCK_LOOKS = 90
 
 
 @kernel
@@ -64,6 +69,7 @@ class Glimpse(Scratch):
     box: Region  # in cells
     samples: Shorts  # in quarter levels, less their mean
     length: float  # of `samples` as a vector
+    brightness: float  # their mean
     line: Shorts
     places: Ints
 
@@ -95,6 +101,7 @@ class Glimpse(Scratch):
                 level = (left * 16 + (right - left) * (across & 15)) >> 6
                 samples[row * POINTS + point] = level
                 added += level
+        self.brightness = added / SAMPLES + BLACK_LEVEL
         for at in range(0, SAMPLES, LANES):
             store(samples, at, load(samples, at, LANES) - added // SAMPLES)
         self.length = math.sqrt(dot(samples, samples) + NOISE_ENERGY)
@@ -134,6 +141,8 @@ class Face(BoxAppearance):
     glimpse: Glimpse
     recent: Template
     lasting: Template
+    brightness: float  # a running mean
+    looks: int  # since the face was last learnt
 
     def __init__(self, colours: SkinColours, glimpse: Glimpse) -> None:
         self.colours = colours
@@ -155,6 +164,7 @@ class Face(BoxAppearance):
         self.colours.start(self.glimpse.patch, self.glimpse.box)
         self.recent.learn(self.glimpse, 1.0)
         self.lasting.learn(self.glimpse, 1.0)
+        self.brightness, self.looks = self.glimpse.brightness, 0
 
     @kernel
     def read(self, picture: Picture, region: Region) -> None:
@@ -163,6 +173,7 @@ class Face(BoxAppearance):
 
     @entry
     def look(self, picture: Picture, region: Region) -> None:
+        self.looks += 1
         self.read(picture, region)
         self.colours.classify(self.glimpse.patch)
         integrate(self.glimpse.patch.skin, SIDE, SIDE, self.glimpse.integral)
@@ -172,6 +183,15 @@ class Face(BoxAppearance):
         box = self.glimpse.box
         width, height = box.width * SKIN_WIDTH, box.height * SKIN_HEIGHT
         return centre_surround(self.glimpse.integral, box.x, box.y, width, height)
+
+    @kernel
+    def shock(self) -> float:
+        """Correlation is blind to brightness, yet a sudden change of it means something else is here. If the
+        change lasts, it was the light."""
+        seen = self.glimpse.brightness
+        change = max(seen / self.brightness, self.brightness / seen) - 1.0
+        fading = max(0.0, 1.0 - self.looks / SHOCK_LOOKS)
+        return fading * clamp(SHOCK_GAIN * (change - USUAL_CHANGE), 0.0, MOST_SHOCK)
 
     @entry
     def fitness(self, state: Ints) -> float:
@@ -188,7 +208,7 @@ class Face(BoxAppearance):
         glimpse = self.glimpse
         glimpse.take(pose[X], pose[Y], pose[SCALE], pose[ASPECT])
         correlation = max(self.recent.correlation(glimpse), self.lasting.correlation(glimpse))
-        return correlation + SKIN_IN_MATCH * clamp(self.skin_contrast(), 0.0, MOST_SKIN)
+        return correlation + SKIN_IN_MATCH * clamp(self.skin_contrast(), 0.0, MOST_SKIN) - self.shock()
 
     @entry
     def likeness(self, pose: Floats) -> float:
@@ -203,6 +223,9 @@ class Face(BoxAppearance):
         """A poor match is mostly something in front of the face, so it teaches little."""
         glimpse = self.glimpse
         trust = clamp((self.match(pose) - LEAST_LEARNT) / (FULLY_LEARNT - LEAST_LEARNT), 0.0, 1.0)
+        if trust > 0.0:
+            self.looks = 0
+        self.brightness += trust * share(seconds, RECENT_SECONDS) * (glimpse.brightness - self.brightness)
         self.recent.learn(glimpse, trust * share(seconds, RECENT_SECONDS))
         self.lasting.learn(glimpse, trust * share(seconds, LASTING_SECONDS))
         self.colours.adapt(glimpse.patch, glimpse.box, trust * seconds)

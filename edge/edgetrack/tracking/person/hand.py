@@ -46,6 +46,7 @@ LEAVING_SECONDS = 0.2
 LEAST_FIT = 0.2
 ENTRY_COST = 0.18
 LEAP_COST = 0.3
+FIRST_MOVE_GAIN = 0.25
 
 # Time constants of the velocity, in seconds. Hands turn sharply.
 RESPONSE, PERSISTENCE = 0.04, 0.12
@@ -98,8 +99,13 @@ class Hand(Target):
         if not arm.followed:
             return arm.fit(x, y) - LEAST_FIT - ENTRY_COST
         away = arm.strayed(x, y) / (USUAL_STRAY * self.leeway)
-        leap_cost = LEAP_COST if arm.has_moved else ENTRY_COST
-        return arm.fit(x, y) - LEAST_FIT - leap_cost * away * away / (1.0 + away * away)
+        leapt = away * away / (1.0 + away * away)
+        if arm.has_moved:
+            return arm.fit(x, y) - LEAST_FIT - LEAP_COST * leapt
+        # What has been followed so far may be scenery, so it gives way to anything that moves on its side.
+        moves = arm.evidence.moved.mean(x, y, HAND_CELLS) > CLEARLY_MOVED
+        on_its_side = (x - arm.evidence.face.x) * arm.outwards > 0.0
+        return arm.fit(x, y) - LEAST_FIT + (FIRST_MOVE_GAIN if moves and on_its_side else -ENTRY_COST * leapt)
 
     @entry
     def scan(self, seconds: float) -> None:

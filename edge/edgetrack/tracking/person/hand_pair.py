@@ -59,7 +59,7 @@ class BothHands(Model):
         one, other = self.first.arm, self.second.arm
         first_fit, second_fit = one.fit(x1, y1), other.fit(x2, y2)
         on_blob = max(0.0, 1.0 - length(x1 - x2, y1 - y2) / (APART * CELLS)) * min(first_fit, second_fit)
-        on_arm = max(one.covers(x1, y1, x2, y2) * second_fit, other.covers(x2, y2, x1, y1) * first_fit)
+        on_arm = max(one.covers(x1, y1, other, x2, y2) * second_fit, other.covers(x2, y2, one, x1, y1) * first_fit)
         return first, second, first + second - max(BLOB_CLASH * on_blob, ARM_CLASH * on_arm)
 
     @entry
