@@ -37,7 +37,7 @@ ELBOW_ASIDE, ELBOW_DOWN = 1.2, 2.6
 ELBOW_RANGE = 0.7
 SHORTEST_FOREARM, LONGEST_FOREARM = 0.8, 2.1  # to the hand's centre, as the camera sees it
 PAST_ELBOW = 0.3  # a forearm's skin ends this far behind the elbow
-ARM_WIDTH = 0.55
+ARM_WIDTH = 0.5
 UPPER_ARM_DOWN, UPPER_ARM_WIDTH, UPPER_ARM_HEIGHT = 2.3, 0.9, 1.3  # an ellipse's centre and radii
 OWN_SIDE = 0.5  # a hand this far out is clearly on its own side
 
@@ -272,5 +272,5 @@ class Arm(Struct):
         along = ((other_x - x) * arm_x + (other_y - y) * arm_y) / (arm_x * arm_x + arm_y * arm_y + 1.0)
         along = clamp(along, 0.0, 1.2)
         aside = length(x + along * arm_x - other_x, y + along * arm_y - other_y) / CELLS
-        on_line = min(1.0, 3 * along) * clamp(1.5 * (1.0 - aside / ARM_WIDTH), 0.0, 1.0)
-        return on_line * clamp(3 * (bare - other.bareness(other_x, other_y)), 0.0, 1.0)
+        on_line = min(1.0, 2 * along) * max(0.0, 1.0 - aside / ARM_WIDTH)
+        return on_line * clamp(2 * bare - other.bareness(other_x, other_y), 0.0, 1.0)

@@ -12,7 +12,7 @@ import numpy as np
 from edgetrack.appearance.base import ASPECT, SCALE, BoxAppearance, X, Y, stretch
 from edgetrack.appearance.skin_colours import SkinColours
 from edgetrack.appearance.skin_map import LANES, SkinMap, centre_surround
-from edgetrack.kernels.exact import clamp, clamp_int, exp, share
+from edgetrack.kernels.exact import chance, clamp, clamp_int, share
 from edgetrack.kernels.integral import integrate
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
@@ -212,11 +212,11 @@ class Face(BoxAppearance):
 
     @entry
     def likeness(self, pose: Floats) -> float:
-        return 1.0 / (1.0 + exp(STEEPNESS * (KNOWN_MATCH - self.match(pose))))
+        return chance(STEEPNESS * (self.match(pose) - KNOWN_MATCH))
 
     @entry
     def continuity(self, pose: Floats) -> float:
-        return 1.0 / (1.0 + exp(STEEPNESS * (CONTINUED_MATCH - self.match(pose))))
+        return chance(STEEPNESS * (self.match(pose) - CONTINUED_MATCH))
 
     @entry
     def learn(self, pose: Floats, seconds: float, random: Random) -> None:

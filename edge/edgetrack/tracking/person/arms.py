@@ -7,12 +7,12 @@ from edgetrack.appearance.hand_evidence import HandEvidence
 from edgetrack.appearance.skin_colours import SkinColours
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
-from edgetrack.native import entry
+from edgetrack.native import entry, kernel
 from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.person.base import Person
 from edgetrack.tracking.person.hand import Hand
 from edgetrack.tracking.person.hand_pair import DIMENSIONS, BothHands, HandPair
-from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, TRACKING
+from edgetrack.tracking.target import COASTING, TRACKING
 from edgetrack.tracking.track import Point
 
 if TYPE_CHECKING:
@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 
 MOST_HIDDEN_SECONDS = 3.0  # that a face behind a hand may coast
 AGREEMENT = 0.6  # a detection that overlaps the track less than this corrects it
+
+
+@kernel
+def is_whole(region: Region, picture: Picture) -> bool:
+    across = region.width / 2 < region.x < picture.width - region.width / 2
+    return across and 0.0 < region.y < picture.height
 
 
 class ArmsPerson(Person):
@@ -51,7 +57,7 @@ class ArmsPerson(Person):
         face.update(picture, time, 0)
         if face.stage == TRACKING:
             self.last_clear = time
-        elif face.stage == COASTING and self.pair.covers(face.region):
+        elif face.stage == COASTING and is_whole(face.region, picture) and self.pair.covers(face.region):
             face.last_seen = min(time, self.last_clear + MOST_HIDDEN_SECONDS)
         if has_colour and TRACKING <= face.stage <= COASTING:
             self.pair.update(picture, face.region, time)
@@ -63,16 +69,14 @@ class ArmsPerson(Person):
         follower, appearance = self.follower, self.follower.appearance
         if follower.stage == TRACKING and follower.region.overlap(face) >= AGREEMENT:
             return True
-        if follower.stage == LOST:
+        if follower.stage != TRACKING:
             follower.sight.copy(face)
             appearance.look(picture, face)
             follower.filter.restart()
             follower.filter.step()
             if appearance.likeness(follower.filter.problem.estimate) < 0.5:
                 return False
-        follower.region.copy(face)
-        follower.motion.place(ACROSS, face.x)
-        follower.motion.place(DOWN, face.y)
+        follower.jump_to(face)
         follower.mark_seen(time)
         appearance.start(picture, face, follower.filter.random)
         return True

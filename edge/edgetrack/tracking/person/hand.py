@@ -44,6 +44,7 @@ LEAVING_SECONDS = 0.2
 
 # In units of an arm's fit.
 LEAST_FIT = 0.2
+CLEAR_FIT = 0.6
 ENTRY_COST = 0.18
 LEAP_COST = 0.3
 FIRST_MOVE_GAIN = 0.25
@@ -102,8 +103,8 @@ class Hand(Target):
         leapt = away * away / (1.0 + away * away)
         if arm.has_moved:
             return arm.fit(x, y) - LEAST_FIT - LEAP_COST * leapt
-        # What has been followed so far may be scenery, so it gives way to anything that moves on its side.
-        moves = arm.evidence.moved.mean(x, y, HAND_CELLS) > CLEARLY_MOVED
+        # What has been followed so far may be scenery, so it gives way to a clear hand that moves on its side.
+        moves = arm.evidence.moved.mean(x, y, HAND_CELLS) > CLEARLY_MOVED and arm.fit(x, y) > CLEAR_FIT
         on_its_side = (x - arm.evidence.face.x) * arm.outwards > 0.0
         return arm.fit(x, y) - LEAST_FIT + (FIRST_MOVE_GAIN if moves and on_its_side else -ENTRY_COST * leapt)
 

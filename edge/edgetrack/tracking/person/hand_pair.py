@@ -10,11 +10,11 @@ from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND, LEARN, SEARCH, WINDOW, Stopwatch
+from edgetrack.kernels.time_steps import usual_steps
 from edgetrack.native import Struct, entry, kernel
 from edgetrack.native.buffers import Ints, zeros
 from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
-from edgetrack.search.motion import USUAL_STEP
 from edgetrack.search.problem import WORST, Problem
 from edgetrack.tracking.person.hand import HAND_DIMENSIONS, Hand, Sighting
 from edgetrack.tracking.target import ACROSS, Target
@@ -59,7 +59,9 @@ class BothHands(Model):
         one, other = self.first.arm, self.second.arm
         first_fit, second_fit = one.fit(x1, y1), other.fit(x2, y2)
         on_blob = max(0.0, 1.0 - length(x1 - x2, y1 - y2) / (APART * CELLS)) * min(first_fit, second_fit)
-        on_arm = max(one.covers(x1, y1, other, x2, y2) * second_fit, other.covers(x2, y2, one, x1, y1) * first_fit)
+        on_arm = max(
+            one.covers(x1, y1, other, x2, y2) * second_fit, other.covers(x2, y2, one, x1, y1) * first_fit
+        )
         return first, second, first + second - max(BLOB_CLASH * on_blob, ARM_CLASH * on_arm)
 
     @entry
@@ -188,8 +190,7 @@ class HandPair(Struct):
     @kernel
     def should_swap(self, gain: float, seconds: float) -> bool:
         """Hands do cross. So once the sides are sure, it takes a bare forearm or an impossible reach to change them."""
-        frames = min(seconds / USUAL_STEP, 3.0)
-        self.doubt += (gain - (SURE_MARGIN if self.sure else SWAP_MARGIN)) * frames
+        self.doubt += (gain - (SURE_MARGIN if self.sure else SWAP_MARGIN)) * usual_steps(seconds)
         if self.doubt < -SURE_DOUBT:
             self.doubt, self.sure = 0.0, True
         if self.doubt <= MOST_DOUBT:

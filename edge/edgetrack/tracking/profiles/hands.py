@@ -16,6 +16,7 @@ from edgetrack.kernels.tint import Tint
 from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.person.base import Person
 from edgetrack.tracking.profiles.base import Profile
+from edgetrack.tracking.scene import Scene
 from edgetrack.tracking.settings import TrackerSettings
 from edgetrack.tracking.target import FREE, LOST, TRACKING, Target
 from edgetrack.tracking.track import Box, Frame, Point, Track
@@ -73,7 +74,10 @@ class HandsProfile(Profile):
         """For a system that gives the face a filter of its own."""
         (appearance,) = make_appearances(self.appearance_name, 1, self.settings)
         search = self.new_search(BOX_DIMENSIONS)
-        return Follower(self.lifetimes, appearance, search, self.particle_count, self.random, self.stopwatch)
+        scene = Scene(self.stopwatch, 1)
+        return Follower(
+            self.lifetimes, appearance, search, self.particle_count, self.random, scene, *scene.claims
+        )
 
     def targets(self) -> list[Target]:
         return [self.person.face, *self.person.hands]
