@@ -42,6 +42,12 @@ def estimate_mean(problem: Problem, particles: Particles, temperature: float) ->
 
 
 @kernel
+def peak_offset(drop_before: float, drop_after: float) -> float:
+    """The top of a parabola, in steps from a lattice point, given how far its two neighbours lie below it."""
+    return clamp((drop_before - drop_after) / (2 * (drop_before + drop_after)), -0.5, 0.5)
+
+
+@kernel
 def estimate_peak(problem: Problem, trial: Ints) -> None:
     """The best state, moved between lattice points by a parabola through its neighbours on each axis."""
     for axis in range(problem.dimensions):
@@ -54,8 +60,8 @@ def estimate_peak(problem: Problem, trial: Ints) -> None:
             trial[axis] = position + 1
             drop_after = peak - problem.evaluate(trial)
             if drop_before >= 0.0 and drop_after >= 0.0 and drop_before + drop_after > 0.0:
-                shift = (drop_before - drop_after) / (2 * (drop_before + drop_after))
-        problem.estimate[axis] = problem.best[axis] + clamp(shift, -0.5, 0.5)
+                shift = peak_offset(drop_before, drop_after)
+        problem.estimate[axis] = problem.best[axis] + shift
 
 
 @kernel

@@ -11,13 +11,13 @@ lattice points.
 
 import numpy as np
 
-from edgetrack.kernels.exact import clamp
 from edgetrack.kernels.random import Random
 from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import Floats, Ints, zeros
 from edgetrack.search.base import Search
 from edgetrack.search.particles import Particles
 from edgetrack.search.problem import Problem
+from edgetrack.search.steps import peak_offset
 from edgetrack.search.tabu_table import TabuTable
 
 GOOD_SHARE = 0.2
@@ -138,7 +138,6 @@ class Tabu(Search):
             drop_before = peak - self.neighbour(problem, axis, -1)
             drop_after = peak - self.neighbour(problem, axis, 1)
             if drop_before > 0.0 and drop_after > 0.0:
-                shift = (drop_before - drop_after) / (2 * (drop_before + drop_after))
-                problem.estimate[axis] = position + clamp(shift, -0.5, 0.5)
+                problem.estimate[axis] = position + peak_offset(drop_before, drop_after)
             else:
                 problem.estimate[axis] = problem.best[axis]
