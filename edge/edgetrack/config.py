@@ -163,7 +163,7 @@ def _anchored(value: Any, kind: kinds.Type, folder: Path) -> Any:
     core = schema.bare(kind)
     if isinstance(value, str) and value and schema.notes(kind).get("path"):
         return _beside(folder, value)
-    if isinstance(value, list) and isinstance(core, kinds.ListType | kinds.VarTupleType):
+    if isinstance(value, list) and isinstance(core, kinds.VarTupleType):
         return [_anchored(item, core.item_type, folder) for item in value]
     if isinstance(value, dict) and isinstance(core, kinds.StructType):
         known = {field.encode_name: field.type for field in core.fields}

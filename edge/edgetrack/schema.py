@@ -20,9 +20,10 @@ from edgetrack.redact import redact
 class Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """A table of settings. Each field is `Annotated[type, Meta(description=...)]` with a default.
 
-    `Meta(extra=...)` may hold `path` (a file, relative to the settings file), `secret` (never
-    shown) and `allowed` (words for what a pattern accepts). `__post_init__` checks fields against
-    each other, and raises SettingsError. Subclasses repeat `frozen=True`, for the type checker.
+    `Meta(extra=...)` may hold `path` (a file, relative to the settings file), `allowed` (words for
+    what a pattern accepts) and `default` (words for a computed one). Lists are tuples. `__post_init__`
+    checks fields against each other, and raises SettingsError. Subclasses repeat `frozen=True`, for the
+    type checker.
     """
 
 
@@ -35,7 +36,6 @@ class _MisfitError(Exception):
 
 
 SectionT = TypeVar("SectionT", bound=Section)
-_SEQUENCES = (kinds.ListType, kinds.VarTupleType)
 _LONGEST_SHOWN = 80  # characters of a value in a message
 
 
@@ -83,7 +83,7 @@ def allowed(kind: kinds.Type) -> str:
             return " or ".join(allowed(member) for member in kind.types)
         case kinds.TupleType():
             return f"a list of {len(kind.item_types)}, each {allowed(kind.item_types[0])}"
-        case kinds.ListType() | kinds.VarTupleType():
+        case kinds.VarTupleType():
             least = f" of {kind.min_length} or more" if kind.min_length else ""
             most = f" of at most {kind.max_length}" if kind.max_length else ""
             count = f" of {kind.min_length} to {kind.max_length}" if least and most else least or most
@@ -131,8 +131,7 @@ def _checked(value: object, kind: kinds.Type, key: str) -> object:
             hint = suggestion(value, map(str, core.values))
         elif isinstance(core, kinds.IntType | kinds.FloatType | kinds.BoolType) and type(value) is str:
             hint = " (it is text; leave out the quotes)"
-        text = "***" if notes(kind).get("secret") else shown(value)
-        raise SettingsError(f"{key} = {text} is not allowed{hint}; use {allowed(kind)}") from None
+        raise SettingsError(f"{key} = {shown(value)} is not allowed{hint}; use {allowed(kind)}") from None
 
 
 def _fit(value: object, kind: kinds.Type, key: str) -> object:
@@ -145,12 +144,8 @@ def _fit(value: object, kind: kinds.Type, key: str) -> object:
     match kind:
         case kinds.StructType():
             return _fit_table(value, kind, key)
-        case kinds.ListType() | kinds.VarTupleType() | kinds.TupleType():
+        case kinds.VarTupleType() | kinds.TupleType():
             return _fit_list(value, kind, key)
-        case kinds.DictType() if isinstance(value, Mapping):
-            return {name: _checked(item, kind.value_type, f"{key}.{name}") for name, item in value.items()}
-        case kinds.AnyType():
-            return value
     return _fit_scalar(value, kind)
 
 
@@ -207,8 +202,8 @@ def _paths(kind: kinds.StructType) -> Iterable[str]:
             yield from (f"{field.encode_name}.{path}" for path in _paths(inner))
 
 
-def _fit_list(value: object, kind: kinds.ListType | kinds.VarTupleType | kinds.TupleType, key: str) -> object:
-    if isinstance(value, str) and isinstance(kind, _SEQUENCES):
+def _fit_list(value: object, kind: kinds.VarTupleType | kinds.TupleType, key: str) -> object:
+    if isinstance(value, str) and isinstance(kind, kinds.VarTupleType):
         item = bare(kind.item_type)
         value = [value] if isinstance(item, kinds.StrType | kinds.LiteralType) else value  # a list of one
     if not isinstance(value, list | tuple):
@@ -219,8 +214,7 @@ def _fit_list(value: object, kind: kinds.ListType | kinds.VarTupleType | kinds.T
         return tuple(_fit(item, member, key) for item, member in zip(value, kind.item_types, strict=True))
     if not _length_fits(len(value), kind.min_length, kind.max_length):
         raise _MisfitError
-    items = [_checked(item, kind.item_type, f"{key}[{index}]") for index, item in enumerate(value)]
-    return items if isinstance(kind, kinds.ListType) else tuple(items)
+    return tuple(_checked(item, kind.item_type, f"{key}[{index}]") for index, item in enumerate(value))
 
 
 def _fit_scalar(value: Any, kind: kinds.Type) -> object:

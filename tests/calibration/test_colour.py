@@ -7,9 +7,9 @@ import pytest
 from edgetrack.calibration.colour import (
     NAMED_COLOURS,
     ColourProfile,
-    find_colour,
     likelihood_table,
     matched_share,
+    named_colour,
     teach,
 )
 from edgetrack.errors import InputError
@@ -38,7 +38,7 @@ def patch(paint, light=1.0, count=2000):
 @pytest.mark.parametrize("name", PAINTS)
 @pytest.mark.parametrize("taught", [False, True])
 def test_a_colour_survives_changed_light_and_matches_no_other(name, taught):
-    table = likelihood_table(teach(patch(PAINTS[name])) if taught else find_colour(name))
+    table = likelihood_table(teach(patch(PAINTS[name])) if taught else named_colour(name))
     for light in (0.35, 0.6, 1.0, 1.5):
         assert matched_share(table, patch(PAINTS[name], light)) > 0.9, light
     others = [paint for other, paint in PAINTS.items() if other != name]
@@ -47,7 +47,7 @@ def test_a_colour_survives_changed_light_and_matches_no_other(name, taught):
 
 
 def test_tables_are_the_same_on_every_machine():
-    tables = [likelihood_table(find_colour(name)) for name in NAMED_COLOURS]
+    tables = [likelihood_table(named_colour(name)) for name in NAMED_COLOURS]
     assert {(table.shape, table.dtype.name) for table in tables} == {((32, 32, 32), "uint8")}
     assert (
         hashlib.sha256(b"".join(table.tobytes() for table in tables)).hexdigest()[:16] == "c7f2cd709ff442fa"
@@ -76,13 +76,8 @@ def test_teaching_refuses_too_few_or_grey_pixels(pixels):
         teach(pixels)
 
 
-def test_a_mistyped_name_gets_the_nearest():
-    with pytest.raises(InputError, match="did you mean 'green'"):
-        find_colour("gren")
-
-
 def test_the_sample_opens_and_is_written_back_unchanged(tmp_path):
-    profile = find_colour(str(SAMPLE))
+    profile = ColourProfile.load(SAMPLE)
     assert matched_share(likelihood_table(profile), patch(PAINTS["orange"])) > 0.9
     profile.save(tmp_path / "copy.json")
     assert (tmp_path / "copy.json").read_bytes() == SAMPLE.read_bytes()

@@ -50,6 +50,7 @@ def test_files_load_alike_however_they_were_saved(tmp_path, encoding, newline):
         ("[tracker]\nparticles = 1", "tracker.particles = 1 is not allowed; use a whole number from 3 to"),
         ("[tracker]\nparticles = true", "tracker.particles = true is not allowed"),
         ("[tracker]\nprofile = 'color'", '"color" is not allowed (did you mean colour?); use one of'),
+        ("[tracker.colour]\nname = 'gren'", "(did you mean green?)"),
         ("[camera]\nfps = nan", "camera.fps = nan is not allowed; use a number from 0.1 to 1000"),
         ("[camera]\nrotate = 45", "one of 0, 90, 180, 270"),
         ("[camera]\nfps = 12,5", "write decimals with a point"),

@@ -53,7 +53,7 @@ def _tables(section: type[Struct], heading: str, prefix: str) -> Iterator[str]:
     inner: list[str] = []
     for key, field in schema.fields(section).items():
         kind = schema.bare(field.type)
-        item = schema.bare(kind.item_type) if isinstance(kind, kinds.VarTupleType | kinds.ListType) else None
+        item = schema.bare(kind.item_type) if isinstance(kind, kinds.VarTupleType) else None
         if isinstance(kind, kinds.StructType):
             inner += _tables(kind.cls, f"`[{prefix}{key}]`", f"{prefix}{key}.")
         elif isinstance(item, kinds.StructType):

@@ -109,9 +109,7 @@ class Background(Struct):
     protected: ByteRows
     darkest_shadow: int  # 128ths
     frames: int  # learnt from; 0 until there is a background
-    unproven: (
-        float  # seconds for which it may yet hold ghosts, having been taken from a frame that was not empty
-    )
+    unproven: float  # seconds for which it may yet hold ghosts of what was in its first frame
     given: bool  # by `set_background`, and no frame has come since
     noise: int  # the mean distance of all background cells, in the means' units
     strays: int  # unprotected foreground cells in the last frame
@@ -226,9 +224,8 @@ class Background(Struct):
                     DARKEST_SAMPLE <= mean >> FRACTION_BITS < BRIGHTEST_SAMPLE and seen < BRIGHTEST_SAMPLE
                 )
                 if telling and self.mask[y, x] == 0:
-                    histogram[
-                        min(((seen * GAIN_ONE << FRACTION_BITS) + mean // 2) // mean, GAIN_BINS - 1)
-                    ] += 1
+                    ratio = ((seen * GAIN_ONE << FRACTION_BITS) + mean // 2) // mean
+                    histogram[min(ratio, GAIN_BINS - 1)] += 1
         gain = median_gain(histogram)
         if abs(gain - GAIN_ONE) > GAIN_SLACK:
             for y in range(thumbnail.rows):

@@ -6,8 +6,6 @@ table on every machine.
 """
 
 from collections.abc import Mapping
-from difflib import get_close_matches
-from pathlib import Path
 from typing import Annotated, ClassVar, NamedTuple, TypeAlias
 
 import msgspec
@@ -82,23 +80,7 @@ NAMED_COLOURS: Mapping[str, Shade] = {
 
 def named_colour(name: str) -> ColourProfile:
     """The profile of one of `NAMED_COLOURS`."""
-    shade = NAMED_COLOURS.get(name.strip().lower())
-    if shade is None:
-        nearest = "".join(f" (did you mean {near!r}?)" for near in get_close_matches(name, NAMED_COLOURS, 1))
-        raise InputError(
-            f"no colour is named {name!r}{nearest}; use one of {', '.join(NAMED_COLOURS)}, "
-            "or a file from `edgetrack calibrate colour`"
-        )
-    return ColourProfile(shades=(shade,))
-
-
-def find_colour(name_or_path: str) -> ColourProfile:
-    """A named colour, or else the profile in a file."""
-    path = Path(name_or_path)
-    is_word = name_or_path.strip().isalpha()
-    if name_or_path.strip().lower() in NAMED_COLOURS or (is_word and not path.is_file()):
-        return named_colour(name_or_path)
-    return ColourProfile.load(path)
+    return ColourProfile(shades=(NAMED_COLOURS[name],))
 
 
 def likelihood_table(profile: ColourProfile) -> Bytes:
