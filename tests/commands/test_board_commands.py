@@ -10,6 +10,7 @@ import pytest
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 from edgetrack.publish.message import Messages, encode
 from edgetrack.tracking.track import Track
+from edgetrack_tools.cli import main
 from support.cameras import PiHardware
 from support.daemon import DEMO, Daemon, run_edgetrack
 from support.waiting import free_port, wait_for
@@ -79,6 +80,21 @@ def test_config_check_reads_the_files_that_are_named(tmp_path):
     assert run_edgetrack("config", "--check", tmp_path / "a.toml").returncode == 78
     (tmp_path / "password").write_text("horse")
     assert run_edgetrack("config", "--check", tmp_path / "a.toml").stdout.endswith(": ok\n")
+
+
+@pytest.mark.parametrize(
+    ("profile", "key", "value"),
+    [
+        ("colour", "tracker.colour.file", "missing.json"),
+        ("body", "tracker.body.lens", "missing.json"),
+        ("face", "tracker.face.model", "missing.onnx"),
+        ("body", "tracker.appearance", "learned"),
+    ],
+)
+def test_config_check_refuses_what_the_tracker_would(profile, key, value, capsys):
+    assert main(["config", "--check", "--profile", profile]) == 0
+    assert main(["config", "--check", "--profile", profile, "--set", f"{key}={value}"]) == 78
+    assert key in capsys.readouterr().err
 
 
 def test_snapshot_saves_what_the_tracker_would_see(tmp_path):

@@ -10,7 +10,7 @@ import numpy as np
 from edgetrack.errors import InputError
 from edgetrack.native.workshop import workshop
 from edgetrack.tracking.checks import checked_box, checked_time, frame_size
-from edgetrack.tracking.profiles import make_profile
+from edgetrack.tracking.profiles import profile_class
 from edgetrack.tracking.settings import TrackerSettings
 from edgetrack.tracking.track import Box, Frame, Point, Track
 
@@ -19,14 +19,14 @@ BEFORE_ANY_TIME = float("-inf")
 NO_SIZE = (0, 0)
 
 SNAPSHOT_HEADER = struct.Struct("<32s32sdqq")  # the engine's digest, the memory's digest, time, width, height
-TRACKING_PACKAGES = ("acquire", "appearance", "kernels", "search", "tracking")
+TRACKING_PACKAGES = ("acquire", "appearance", "calibration", "kernels", "search", "tracking")
 
 
 class Engine:
     def __init__(self, settings: TrackerSettings) -> None:
         self.settings = settings
         with workshop():
-            self.profile = make_profile(settings.profile or DEFAULT_PROFILE, settings)
+            self.profile = profile_class(settings.profile or DEFAULT_PROFILE)(settings)
         self._time = BEFORE_ANY_TIME
         self._size = NO_SIZE
         self._earlier_evaluations = 0
@@ -118,6 +118,11 @@ class Engine:
             sizes = "{}x{} after {}x{}".format(*size, *self._size)
             raise InputError(f"the frame size changed, to {sizes}; resize the frames alike, or call reset()")
         return size
+
+
+def check_settings(settings: TrackerSettings) -> None:
+    """Find most of what `Engine` would refuse, without waiting for the compiler."""
+    profile_class(settings.profile or DEFAULT_PROFILE).check(settings)
 
 
 @cache

@@ -28,7 +28,10 @@ class TrackerSettings(Section, frozen=True):
     """What to follow, and how."""
 
     profile: Annotated[
-        ProfileName | None, Meta(description="What to follow. Unset: `box` when a box is given, else `face`.")
+        ProfileName | None,
+        Meta(
+            description="What to follow. Unset: `box` when a box is given, `motion` on the demo, else `face`."
+        ),
     ] = None
     seed: Annotated[
         int, Meta(ge=0, le=2**32 - 1, description="The same frames, times and seed give the same tracks.")
@@ -45,7 +48,7 @@ class TrackerSettings(Section, frozen=True):
     ] = None
     rounds: Annotated[
         Annotated[int, Meta(ge=1, le=MAX_ROUNDS)] | None,
-        Meta(description="Rounds of search a frame. Unset: the search's own."),
+        Meta(description="Rounds of search a frame. Unset: the profile's own, else the search's."),
     ] = None
     max_targets: Annotated[
         Annotated[int, Meta(ge=1, le=MAX_TARGETS)] | None,

@@ -12,6 +12,7 @@ from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
 from edgetrack.redact import redact
 from edgetrack.schema import Section
+from edgetrack.tracking.engine import check_settings
 from edgetrack_tools import flags
 
 
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--check",
         action="store_true",
-        help="also read the password, certificates and calibrations, and print only the verdict",
+        help="also read the files that the settings name, and print only the verdict",
     )
     flags.add_source_flag(parser)
     flags.add_tracker_flags(parser)
@@ -33,6 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.check:
         build_outputs(settings, Inbox())
         make_surveyor(settings.calibration, settings.camera)
+        check_settings(settings.tracker)
         print(f"{arguments.config or 'the settings'}: ok")
     else:
         sys.stdout.buffer.write("\n".join([*toml_lines(settings), ""]).encode())  # TOML is always UTF-8
@@ -46,19 +48,17 @@ def toml_lines(section: Section, prefix: str = "") -> Iterator[str]:
         value = getattr(section, field.name)
         if isinstance(value, Section):
             tables.append((f"[{prefix}{key}]", key, value))
-        elif value and isinstance(value, tuple | list) and isinstance(value[0], Section):
+        elif value and isinstance(value, tuple) and isinstance(value[0], Section):
             tables += [(f"[[{prefix}{key}]]", key, item) for item in value]
         elif value is None:
             yield f"# {key} is unset"
         else:
-            yield f"{key} = {toml_value('***' if schema.notes(field.type).get('secret') else value)}"
+            yield f"{key} = {toml_value(value)}"
     for heading, key, table in tables:
         yield from ("", heading, *toml_lines(table, f"{prefix}{key}."))
 
 
 def toml_value(value: object) -> str:
-    if isinstance(value, tuple | list):
+    if isinstance(value, tuple):
         return f"[{', '.join(map(toml_value, value))}]"
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{toml_value(key)} = {toml_value(item)}" for key, item in value.items()) + "}"
     return json.dumps(redact(value) if isinstance(value, str) else value, ensure_ascii=False)

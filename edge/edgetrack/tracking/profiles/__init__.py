@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from edgetrack.tracking.profiles.base import Profile
-    from edgetrack.tracking.settings import TrackerSettings
 
 # Imported, and so compiled, only when chosen.
 PROFILES = {
@@ -18,6 +17,6 @@ PROFILES = {
 }
 
 
-def make_profile(name: str, settings: "TrackerSettings") -> "Profile":
-    profile_class: type[Profile] = resolve_name(PROFILES[name])
-    return profile_class(settings)
+def profile_class(name: str) -> "type[Profile]":
+    found: type[Profile] = resolve_name(PROFILES[name])
+    return found

@@ -35,12 +35,7 @@ class Profile(Struct):
 
     def __init__(self, settings: TrackerSettings) -> None:
         self.settings = settings
-        self.appearance_name: str = settings.appearance or self.APPEARANCES[0]
-        if self.appearance_name not in self.APPEARANCES:
-            raise SettingsError(
-                f"tracker.appearance = {self.appearance_name!r} does not suit the profile {self.NAME}; "
-                f"choose from {', '.join(self.APPEARANCES)}"
-            )
+        self.appearance_name = self._chosen_appearance(settings)
         self.particle_count = settings.particles or self.PARTICLES
         self.max_targets = settings.max_targets or self.MAX_TARGETS
         self.picture = Picture()
@@ -49,6 +44,21 @@ class Profile(Struct):
         self.lifetimes = Lifetimes(settings.confirm_seconds, settings.coast_seconds, settings.forget_seconds)
         # What a detector outside the kernels gave in the last update; None if none ran.
         self.detections: list[Box] | None = None
+
+    @classmethod
+    def check(cls, settings: TrackerSettings) -> None:
+        """Refuse an unsuitable appearance or an unusable file, as the constructor would, but compile nothing."""
+        cls._chosen_appearance(settings)
+
+    @classmethod
+    def _chosen_appearance(cls, settings: TrackerSettings) -> str:
+        name = settings.appearance or cls.APPEARANCES[0]
+        if name not in cls.APPEARANCES:
+            raise SettingsError(
+                f"tracker.appearance = {name!r} does not suit the profile {cls.NAME}; "
+                f"choose from {', '.join(cls.APPEARANCES)}"
+            )
+        return name
 
     def new_search(self, dimensions: int, rounds: int | None = None) -> Search:
         """The chosen search. `rounds` is the profile's own number, which the settings override."""

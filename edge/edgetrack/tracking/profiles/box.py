@@ -1,5 +1,6 @@
 """The profile `box`: follows the boxes that it is given. Profiles that find boxes by themselves build on it."""
 
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import ClassVar
 
@@ -12,7 +13,7 @@ from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.profiles.base import Profile
 from edgetrack.tracking.scene import Scene
 from edgetrack.tracking.settings import TrackerSettings
-from edgetrack.tracking.target import FREE, LOST, TRACKING
+from edgetrack.tracking.target import FREE, LOST, TRACKING, Target
 from edgetrack.tracking.track import Box, Frame, Point, Track
 
 FINDING_LOOKS = 2  # surveys a frame, for all lost targets together
@@ -36,17 +37,20 @@ class BoxProfile(Profile):
             for appearance, claim in zip(appearances, scene.claims, strict=True)
         ]
 
-    def targets(self) -> list[Follower]:
+    def targets(self) -> Sequence[Target]:
         return self.followers
 
     def add(self, box: Box, time: float) -> int:
         follower = next((follower for follower in self.followers if follower.stage == FREE), None)
         if follower is None:
-            raise InputError(f"all {self.max_targets} targets are in use; remove one, or raise max_targets")
+            raise self.pool_is_full()
         region = Region()
         region.place_box(box)
         follower.begin(self.picture, region, time, True)
         return follower.id
+
+    def pool_is_full(self) -> InputError:
+        return InputError(f"all {self.max_targets} targets are in use; remove one, or raise max_targets")
 
     def update(self, frame: Frame, time: float, detections: list[Box] | None) -> list[Track]:
         self.follow(time)

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from edgetrack.acquire.face_detectors import YuNet
 from edgetrack.acquire.faces import FaceFinder, same_face
 from edgetrack.acquire.ignore import IgnoreMask
 from edgetrack.appearance.base import BOX_DIMENSIONS
@@ -75,6 +76,12 @@ class FaceProfile(BoxProfile):
         self.watches = [Watch(follower) for follower in self.followers]
         self.pose = zeros(BOX_DIMENSIONS, np.float64)
         self.face = Region()
+
+    @classmethod
+    def check(cls, settings: TrackerSettings) -> None:
+        super().check(settings)
+        if settings.face.model is not None:
+            YuNet(settings.face.model)
 
     def add(self, box: Box, time: float) -> int:
         """The box replaces a track that was found on the same face. The detector need not vouch for it."""

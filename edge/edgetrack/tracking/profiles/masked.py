@@ -6,7 +6,6 @@ from typing import ClassVar
 
 from edgetrack.acquire.ignore import IgnoreMask
 from edgetrack.acquire.thumbnail import Thumbnail
-from edgetrack.errors import InputError
 from edgetrack.kernels.exact import clamp_int, nearest
 from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND, SEARCH
@@ -48,7 +47,7 @@ class MaskedProfile(BoxProfile):
         )
         self.found_label = self.LABEL
 
-    def targets(self) -> Sequence[Target]:  # type: ignore[override]
+    def targets(self) -> Sequence[Target]:
         return [*self.followers, *self.crowd.members]
 
     def add(self, box: Box, time: float) -> int:
@@ -60,9 +59,7 @@ class MaskedProfile(BoxProfile):
         if not replaced and len(found) >= self.room():
             replaced = [member for member in found if member.stage not in (TRACKING, COASTING)][:1]
             if not replaced:
-                raise InputError(
-                    f"all {self.max_targets} targets are in use; remove one, or raise max_targets"
-                )
+                raise self.pool_is_full()
         for member in replaced:
             member.stage = FREE
         return super().add(box, time)
