@@ -10,7 +10,7 @@ from edgetrack.capture.footage import open_footage
 from edgetrack.capture.settings import CameraSettings
 from edgetrack.errors import InputError
 from support.daemon import RED_ROBOT
-from support.videos import write_video
+from support.videos import write_demo_video
 
 
 def footage(path, **settings):
@@ -19,13 +19,13 @@ def footage(path, **settings):
 
 @pytest.mark.parametrize("suffix", [".mp4", ".avi", ".mkv"])
 def test_a_video_gives_every_frame_with_its_time(tmp_path, suffix):
-    times = [capture.time for capture in footage(write_video(tmp_path / f"a:b{suffix}", 20, fps=25))]
+    times = [capture.time for capture in footage(write_demo_video(tmp_path / f"a:b{suffix}", 20, fps=25))]
     assert times == pytest.approx(np.arange(20) / 25)
 
 
 @pytest.mark.parametrize("suffix", [".avi", ".mkv"])
 def test_a_truncated_video_gives_its_good_frames_and_then_says_so(tmp_path, suffix):
-    path = write_video(tmp_path / f"cut{suffix}", 30)
+    path = write_demo_video(tmp_path / f"cut{suffix}", 30)
     path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
     captures = []
     with pytest.raises(InputError, match="truncated after"):
@@ -37,7 +37,7 @@ def test_files_that_are_no_video_are_named(tmp_path):
     (tmp_path / "empty.mp4").touch()
     (tmp_path / "text.mp4").write_text("hello")
     (tmp_path / "folder").mkdir()
-    (tmp_path / "cut.mp4").write_bytes(write_video(tmp_path / "whole.mp4", 20).read_bytes()[:2000])
+    (tmp_path / "cut.mp4").write_bytes(write_demo_video(tmp_path / "whole.mp4", 20).read_bytes()[:2000])
     causes = {
         "missing.mp4": "No such file",
         "empty.mp4": "is empty",
@@ -51,7 +51,7 @@ def test_files_that_are_no_video_are_named(tmp_path):
 
 
 def test_a_phone_video_comes_out_upright(tmp_path):
-    path = write_video(tmp_path / "phone.mp4", 3)
+    path = write_demo_video(tmp_path / "phone.mp4", 3)
     stored = next(iter(footage(path))).image
     data = bytearray(path.read_bytes())
     matrix = data.index(b"tkhd") + 44

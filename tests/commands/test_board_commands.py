@@ -75,6 +75,11 @@ def test_config_prints_what_is_in_force_without_passwords(tmp_path):
         assert text in result.stdout
 
 
+def test_config_does_not_choose_between_two_files(capsys):
+    assert main(["config", "a.toml", "--config", "b.toml"]) == 1
+    assert "not both" in capsys.readouterr().err
+
+
 def test_config_check_reads_the_files_that_are_named(tmp_path):
     (tmp_path / "a.toml").write_text("[mqtt]\nurl = 'me@127.0.0.1'\npassword_file = 'password'")
     assert run_edgetrack("config", "--check", tmp_path / "a.toml").returncode == 78
@@ -102,7 +107,7 @@ def test_snapshot_saves_what_the_tracker_would_see(tmp_path):
     arguments = ("--source", "pi", "--after", 0.1, "--set", "camera.flip=vertical", "--out", out)
     assert run_edgetrack("snapshot", *arguments, env=PiHardware(tmp_path).env).returncode == 0
     assert np.array_equal(cv2.imread(str(out))[1:], DemoScene().render(ALL_IN_VIEW)[-2::-1])
-    assert "part of the source" in run_edgetrack("snapshot", "--source", out, "--out", out).stderr
+    assert "would be overwritten" in run_edgetrack("snapshot", "--source", out, "--out", out).stderr
 
 
 def test_doctor_gives_each_fault_its_remedy(tmp_path, make_broker):

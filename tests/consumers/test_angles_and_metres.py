@@ -75,9 +75,8 @@ def test_a_misfit_in_a_running_daemon_never_stops_it(tmp_path, broker, subscribe
     daemon.wait_for_log("keeping the old settings: calibration.lens")
     assert "pan" in board["targets"].skip().take(3)[-1]["targets"][0]
 
-    settings.write_text(
-        "calibration.lens = 'wide.json'\ncamera.fps = 25"
-    )  # a new camera's size is not known yet
+    # A new camera's size is not known yet.
+    settings.write_text("calibration.lens = 'wide.json'\ncamera.fps = 25")
     daemon.signal(signal.SIGHUP)
     assert (
         "wide.json" in board["status"].next(lambda status: status["calibration_fault"])["calibration_fault"]

@@ -10,14 +10,14 @@ import pytest
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 from edgetrack.native.cache import cache_directory
 from support.daemon import DEMO, DOOR, RED_ROBOT, NotifySocket, run_edgetrack
-from support.videos import write_video
+from support.videos import write_demo_video
 from support.waiting import wait_for
 
 
 def test_a_video_is_followed_at_its_own_pace_over_udp_and_mqtt(
     tmp_path, udp, broker, subscribe, start_daemon
 ):
-    video, subscriber = write_video(tmp_path / "clip.mp4", 30), subscribe(broker)
+    video, subscriber = write_demo_video(tmp_path / "clip.mp4", 30), subscribe(broker)
     daemon = start_daemon("--source", video, "--box", RED_ROBOT, "--udp", udp.address, "--mqtt", broker.url)
     assert daemon.ready().wait() == 0
     messages = udp.take(30)
@@ -35,7 +35,7 @@ def test_a_video_is_followed_at_its_own_pace_over_udp_and_mqtt(
 
 
 def test_a_truncated_video_is_published_as_far_as_it_goes(tmp_path, udp, start_daemon):
-    video = write_video(tmp_path / "clip.avi", 20)
+    video = write_demo_video(tmp_path / "clip.avi", 20)
     video.write_bytes(video.read_bytes()[: video.stat().st_size // 2])
     daemon = start_daemon("--source", video, "--box", RED_ROBOT, "--udp", udp.address)
     assert daemon.ready().wait() == 1

@@ -38,7 +38,7 @@ def test_the_estimate_lies_between_lattice_points():
 
 @pytest.mark.parametrize(("prior", "expected"), [(0.0, -20), (0.001, 3)])
 def test_the_motion_prior_keeps_the_search_off_slightly_better_clutter(prior, expected):
-    particle_filter = tabu_filter(probes.Twins(), 1, spread=20)
+    particle_filter = tabu_filter(probes.Twins(), 1, spread=20, rounds=20)  # enough to meet both peaks
     particle_filter.problem.prior[:] = prior
     particle_filter.step()
     assert particle_filter.problem.best[0] == expected

@@ -4,15 +4,13 @@ import json
 import socket
 import time
 
+from edgetrack.appearance.anatomy import JOINT_NAMES
 from edgetrack.limits import MAX_TARGETS
 from edgetrack.publish.message import Messages, encode
 from edgetrack.publish.settings import Address
 from edgetrack.publish.udp import Destination
 from edgetrack.tracking.track import Track
 from support.waiting import wait_for
-
-LIMBS = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
-JOINTS = ["head", *(f"{side}_{limb}" for side in ("left", "right") for limb in LIMBS)]
 
 
 def test_the_message_is_the_contract():
@@ -29,7 +27,7 @@ def test_the_message_is_the_contract():
 
 
 def test_the_largest_message_arrives_as_one_datagram(udp):
-    joints = dict.fromkeys(JOINTS, (-1234.567, -1234.567))
+    joints = dict.fromkeys(JOINT_NAMES, (-1234.567, -1234.567))
     wordy = Track(2**31, "right_hand", "coasting", (-1234.567,) * 4, (-98765.4,) * 2, 0.93, joints)
     with contextlib.closing(Destination(Address("127.0.0.1", udp.port), "udp")) as destination:
         wait_for(destination.looked_up.is_set)

@@ -3,6 +3,8 @@
 import cv2
 import numpy as np
 
+from support.videos import write_frames
+
 SIZE = (192, 144)
 SIDE = 32
 
@@ -34,10 +36,4 @@ def write_pictures(folder, count):
 
 
 def write_video(path, count, fps=30):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    codec = cv2.VideoWriter.fourcc(*("MJPG" if path.suffix == ".avi" else "mp4v"))
-    writer = cv2.VideoWriter(str(path), cv2.CAP_FFMPEG, codec, fps, SIZE)
-    for index in range(count):
-        writer.write(square_frame(index))
-    writer.release()
-    return path
+    return write_frames(path, [square_frame(index) for index in range(count)], fps)

@@ -60,9 +60,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Nothing here multiplies large matrices, and each idle BLAS thread costs memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # users' names, on a terminal that lacks their letters
+        # For users' names, on a terminal that lacks their letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     _start_logging()
     try:
         arguments = _parser(words[0] if words else None).parse_args(

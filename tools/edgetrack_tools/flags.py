@@ -73,6 +73,12 @@ def settings_from(arguments: argparse.Namespace, base: Mapping[str, object] | No
     return load_settings(given.get("config"), overrides, base)
 
 
+def settings_for_labels(arguments: argparse.Namespace) -> Settings:
+    """For footage whose labels give the boxes: the profile is `box`, unless the user has chosen another."""
+    boxes = vars(arguments).get("box") or ["0,0,1,1"]
+    return settings_from(argparse.Namespace(**vars(arguments) | {"box": boxes}))
+
+
 def parse_box(text: str) -> Box:
     """`X,Y,W,H`, also with spaces or brackets, as it is pasted from elsewhere."""
     try:

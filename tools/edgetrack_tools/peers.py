@@ -16,7 +16,7 @@ _FACTORIES = {
     "mil": "TrackerMIL_create",
 }
 _USUAL = ("csrt", "kcf", "mosse")
-HOW_TO_INSTALL = "install opencv-contrib-python-headless in place of opencv-python-headless"
+HOW_TO_INSTALL = "install 'opencv-contrib-python-headless<5' in place of opencv-python-headless"
 
 
 def add_peers_flag(parser: argparse.ArgumentParser) -> None:

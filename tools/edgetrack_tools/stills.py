@@ -1,4 +1,4 @@
-"""Pictures to calibrate from."""
+"""Single pictures, for calibrations and snapshots."""
 
 import contextlib
 import itertools
@@ -15,7 +15,7 @@ from edgetrack.capture.folder import PICTURE_SUFFIXES, read_picture
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.orient import orient
 from edgetrack.capture.settings import CameraSettings, source_kind
-from edgetrack.capture.source import Capture
+from edgetrack.capture.source import Camera, Capture, Crop
 from edgetrack.errors import InputError
 from edgetrack.tracking.track import Frame
 
@@ -30,6 +30,14 @@ def view_of(size: Size, camera: CameraSettings) -> View:
     return View(size, camera.rotate, camera.flip)
 
 
+def take_picture(camera: Camera, settings: CameraSettings) -> Frame:
+    """The camera's next picture, rotated and flipped, in memory of its own."""
+    capture = camera.read()
+    image = orient(capture.image.copy(), settings)
+    capture.give_back()
+    return image
+
+
 class Stills:
     """Pictures as the tracker would see them.
 
@@ -38,7 +46,7 @@ class Stills:
 
     def __init__(self, sources: Sequence[str], camera: CameraSettings) -> None:
         self._sources, self._camera = sources, camera
-        self._crop: tuple[int, int, int, int] | None = None
+        self._crop: Crop | None = None
         self.paths = [Path(source) for source in sources if source_kind(source) == "file"]
 
     def view(self, image: Frame) -> View:
@@ -85,8 +93,5 @@ class Stills:
                 if now < due:
                     camera.skip()
                     continue
-                capture = camera.read()
-                image = orient(capture.image.copy(), self._camera)
-                capture.give_back()
-                yield Capture(image, now - start)
+                yield Capture(take_picture(camera, self._camera), now - start)
                 due = now + _WATCHING / _MOST_PICTURES

@@ -5,7 +5,7 @@ import time
 
 from edgetrack.capture.source import Capture, Crop, Footage
 
-_MAX_LAG = 0.25  # seconds; further behind than this, play on from here instead of racing to catch up
+MAX_LAG = 0.25  # seconds; further behind than this, play on from here instead of racing to catch up
 _TOLERANCE = 1e-6  # seconds
 
 
@@ -36,7 +36,7 @@ class Player:
             return None
         now = time.monotonic()
         wait = capture.time + self.clock_offset - now
-        if not self._paced or wait < -_MAX_LAG:
+        if not self._paced or wait < -MAX_LAG:
             self.clock_offset = now - capture.time
         elif wait > 0:
             time.sleep(min(wait, timeout))

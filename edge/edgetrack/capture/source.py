@@ -10,9 +10,8 @@ import numpy as np
 from edgetrack.errors import EdgetrackError
 from edgetrack.tracking.track import Frame
 
-Crop: TypeAlias = tuple[
-    int, int, int, int
-]  # x, y, w, h: the part of a Pi camera's sensor that its mode reads
+# x, y, w, h: the part of a Pi camera's sensor that its mode reads
+Crop: TypeAlias = tuple[int, int, int, int]
 
 _NO_IMAGE: Frame = np.zeros((0, 0, 3), np.uint8)
 

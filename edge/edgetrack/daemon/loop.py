@@ -196,11 +196,8 @@ class Loop:
         """Without frames, still answer commands, and keep saying that nothing is in view."""
         expected = 0.0 if self.feed.fault else max(self.feed.interval, 1 / self.settings.camera.fps)
         overdue = now - self._last_message > expected + _SILENCE
-        newly_failed = self.feed.fault is not None and self._reported != (
-            self._mode,
-            self.feed.fault,
-            self._size,
-        )
+        condition = self._mode, self.feed.fault, self._size
+        newly_failed = self.feed.fault is not None and condition != self._reported
         if overdue or newly_failed:
             self._reporter.nothing_seen()
             self._last_message = now

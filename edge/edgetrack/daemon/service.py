@@ -82,9 +82,8 @@ class Service:
                 self._notifier.send(
                     f"EXTEND_TIMEOUT_USEC={_START_EXTENSION * 10**6}", "STATUS=preparing the tracker"
                 )
-        return (
-            None if self._stop_asked else self._with_extras(planning.result())
-        )  # Ctrl-C also ends the compiler
+        # Ctrl-C also ends the compiler, whose failure is then no news.
+        return None if self._stop_asked else self._with_extras(planning.result())
 
     def _reload(self, loop: Loop) -> None:
         """Begin a reload, or finish one that is ready. Frames flow in between."""

@@ -81,10 +81,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     check_plot(arguments.plot)
-    # Loaded as with a box, the profile is "box" unless the user has chosen another.
-    settings = flags.settings_from(
-        argparse.Namespace(**vars(arguments) | {"box": arguments.box or ["0,0,1,1"]})
-    )
+    settings = flags.settings_for_labels(arguments)
     if settings.tracker.profile != "box":
         raise SettingsError(
             f"compare follows given boxes, not tracker.profile = {shown(settings.tracker.profile)}; "

@@ -10,6 +10,7 @@ from edgetrack import schema
 from edgetrack.calibration.surveyor import make_surveyor
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
+from edgetrack.errors import InputError
 from edgetrack.redact import redact
 from edgetrack.schema import Section
 from edgetrack.tracking.engine import check_settings
@@ -29,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.file and arguments.config:
+        raise InputError("two settings files are named; give FILE or --config, not both")
     arguments.config = arguments.file or arguments.config
     settings = flags.settings_from(arguments)
     if arguments.check:

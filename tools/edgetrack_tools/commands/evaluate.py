@@ -84,8 +84,7 @@ def _clips(arguments: argparse.Namespace) -> list[Clip]:
 
 
 def _trials(clips: Sequence[Clip], peers: Sequence[str], arguments: argparse.Namespace) -> Iterator[_Trial]:
-    # Loaded as with a box, the profile is "box" unless the user has chosen another.
-    given = flags.settings_from(argparse.Namespace(**vars(arguments), box=["0,0,1,1"])).tracker
+    given = flags.settings_for_labels(arguments).tracker
     for clip in clips:
         must_find_targets = not clip.is_single and given.profile == "box"
         settings = replace(given, profile="motion") if must_find_targets else given

@@ -13,6 +13,7 @@ from edgetrack_tools import flags
 from edgetrack_tools.listening.boards import Boards
 from edgetrack_tools.listening.lines import line
 from edgetrack_tools.listening.receivers import Arrivals, MqttReceiver, UdpReceiver
+from edgetrack_tools.ranges import between
 
 if TYPE_CHECKING:
     from edgetrack_tools.listening.table import LiveTable
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     form.add_argument("--table", action="store_true", help="a live table of the boards, not a line a frame")
     form.add_argument("--json", action="store_true", help="each frame's message as it was sent")
     parser.add_argument(
-        "--count", type=int, default=math.inf, metavar="N", help="stop after this many frames"
+        "--count", type=between(1, 10**9), default=math.inf, metavar="N", help="stop after this many frames"
     )
     parser.add_argument("--seconds", type=flags.seconds, default=math.inf, help="stop after this long")
     flags.add_settings_flags(parser)

@@ -38,7 +38,6 @@ def serve(service: Service) -> int:
 
 def leave(status: int) -> int:
     if any(thread.name in ("camera", "plan", "ring", "viewer") for thread in threading.enumerate()):
-        os._exit(
-            status
-        )  # it is inside a driver, OpenCV or the compiler, where a normal exit could hang or abort
+        # It is inside a driver, OpenCV or the compiler, where a normal exit could hang or abort.
+        os._exit(status)
     return status

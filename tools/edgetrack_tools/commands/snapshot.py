@@ -5,18 +5,21 @@ import contextlib
 import time
 from pathlib import Path
 
-import cv2
-
 from edgetrack.capture.feeds import is_footage, open_camera
 from edgetrack.capture.footage import open_footage
-from edgetrack.capture.orient import orient
 from edgetrack.capture.settings import CameraSettings
 from edgetrack.errors import InputError
-from edgetrack.files import write_atomically
 from edgetrack.tracking.track import Frame
 from edgetrack_tools import flags
+from edgetrack_tools.destinations import (
+    PICTURE_FORMATS,
+    check_destinations,
+    check_suffix,
+    named_files,
+    write_picture,
+)
+from edgetrack_tools.stills import take_picture
 
-_SUFFIXES = (".jpg", ".jpeg", ".png")
 _SETTLING = 1.0  # seconds for a camera's exposure
 
 
@@ -35,16 +38,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings, out = flags.settings_from(arguments).camera, arguments.out
-    if out.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"cannot tell a picture format from {out}; end its name in .jpg or .png")
-    if is_footage(settings):
-        if out.exists() and Path(settings.source).resolve() in (out.resolve(), out.resolve().parent):
-            raise InputError(f"{out} is part of the source; give another --out")
-        image = _from_footage(settings, arguments.after or 0.0)
+    settings = flags.settings_from(arguments)
+    camera, out = settings.camera, arguments.out
+    check_suffix(out, PICTURE_FORMATS)
+    check_destinations([out], [arguments.config, *named_files(settings)])
+    if is_footage(camera):
+        image = _from_footage(camera, arguments.after or 0.0)
     else:
-        image = _from_camera(settings, _SETTLING if arguments.after is None else arguments.after)
-    write_atomically(out, cv2.imencode(out.suffix, image)[1].tobytes())
+        image = _from_camera(camera, _SETTLING if arguments.after is None else arguments.after)
+    write_picture(out, image)
     print(f"{out}: {image.shape[1]}x{image.shape[0]}")
     return 0
 
@@ -61,7 +63,4 @@ def _from_camera(settings: CameraSettings, after: float) -> Frame:
         ready = time.monotonic() + after
         while time.monotonic() < ready:
             camera.skip()
-        capture = camera.read()
-        image = orient(capture.image.copy(), settings)
-        capture.give_back()
-        return image
+        return take_picture(camera, settings)

@@ -3,13 +3,12 @@
 import math
 import time
 
+from edgetrack.capture.player import MAX_LAG
 from edgetrack.config import Settings
 from edgetrack.daemon.outputs import open_outputs
 from edgetrack.daemon.reporter import Reporter
 from edgetrack.errors import SettingsError
 from edgetrack_tools.replay.steps import Step
-
-_MAX_LAG = 0.25  # seconds; further behind than this, play on from here instead of racing to catch up
 
 
 class Publisher:
@@ -24,7 +23,7 @@ class Publisher:
     def write(self, step: Step) -> None:
         now = time.monotonic()
         wait = step.time + self._clock_offset - now
-        if not self._is_paced or wait < -_MAX_LAG:
+        if not self._is_paced or wait < -MAX_LAG:
             self._clock_offset = now - step.time
         elif wait > 0:
             time.sleep(wait)

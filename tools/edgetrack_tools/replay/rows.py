@@ -8,13 +8,13 @@ from pathlib import Path
 
 import msgspec
 
+from edgetrack.appearance.anatomy import JOINT_NAMES
 from edgetrack.errors import InputError
 from edgetrack.tracking.track import Track
 from edgetrack_tools.replay.steps import Step
 
 CSV_COLUMNS = ("frame", "time", "id", "label", "state", "x", "y", "w", "h", "confidence", "vx", "vy")
-_LIMB_JOINTS = ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
-JOINTS = ("head", *(f"{side}_{joint}" for side in ("left", "right") for joint in _LIMB_JOINTS))
+JOINTS = tuple(sorted(JOINT_NAMES, key=lambda name: name.partition("_")[0]))  # head, left side, right side
 
 
 class _TextSink:

@@ -70,10 +70,8 @@ class AnnotatedVideo:
 
     def _open(self, step: Step) -> cv2.VideoWriter:
         width, height = step.size
-        self._size, self._start = (
-            (width + width % 2, height + height % 2),
-            step.time,
-        )  # codecs need even sides
+        self._size = width + width % 2, height + height % 2  # codecs need even sides
+        self._start = step.time
         codec = cv2.VideoWriter.fourcc(*VIDEO_CODECS[self._path.suffix.lower()])
         writer = cv2.VideoWriter(str(self._path.absolute()), cv2.CAP_FFMPEG, codec, self._fps, self._size)
         if not writer.isOpened():

@@ -39,9 +39,8 @@ class Response(NamedTuple):
     headers: Mapping[str, str] = {}
 
 
-Routes: TypeAlias = Mapping[
-    tuple[str, str], Callable[[bytes], Response]
-]  # by method and path; given the body
+# By method and path. Each is given the request's body.
+Routes: TypeAlias = Mapping[tuple[str, str], Callable[[bytes], Response]]
 
 
 class Server:
