@@ -66,7 +66,7 @@ def fit_colour(pictures: Sequence[Marked]) -> ColourFit:
     if is_distracting:
         warnings.append(
             "the background matches too (magenta in the picture); "
-            "choose a target of another colour, or ignore that area with a zone"
+            "choose a target of another colour, or put that area in tracker.ignore"
         )
     if target_share < _POOR_SHARE:
         warnings.append("under half of what is marked matches; mark a smaller region of one colour")
