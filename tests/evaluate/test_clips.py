@@ -67,6 +67,14 @@ def test_too_few_rows_are_warned_of(tmp_path, caplog):
     assert "4 rows for 6 frames" in caplog.text
 
 
+def test_an_unlabelled_video_does_not_stand_for_clips_in_other_folders(tmp_path):
+    video = write_video(tmp_path / "other" / "video.avi", 4)
+    write_rows(video.with_name("boxes.csv"), lambda _, x, y, w, h: f"{x},{y},{w},{h}")
+    assert [clip.name for clip in find_clips([video])] == ["other"]
+    with pytest.raises(InputError, match="holds no labelled clip"):
+        find_clips([write_video(tmp_path / "mine.avi", 4)])
+
+
 def test_each_way_of_saying_absent_is_understood(tmp_path):
     (tmp_path / "boxes.csv").write_text("1,2,3,4\nNaN,NaN,NaN,NaN\n0,0,0,0\n-1,-1,-1,-1\n0\n1,2,3,4\n")
     assert np.isnan(read_boxes(tmp_path / "boxes.csv")[:, 0]).tolist() == [0, 1, 1, 1, 1, 0]

@@ -75,12 +75,12 @@ class Clip:
 
 
 def find_clips(folders: Iterable[Path]) -> list[Clip]:
-    """The clips in these folders and below them, in order of name."""
+    """The clips in these folders and below them, in order of name. A file stands for the clip beside it."""
     clips: dict[Path, Clip] = {}
     for folder in folders:
         if not folder.exists():
             raise InputError(f"there is no {folder}; check the path")
-        found = list(_clips_below(folder if folder.is_dir() else folder.parent, _DEEPEST))
+        found = list(_clips_below(folder, _DEEPEST) if folder.is_dir() else _clips_below(folder.parent, 0))
         if not found:
             names = ", ".join([*_SINGLE_LABELS, *_MOT_LABELS])
             raise InputError(f"{folder} holds no labelled clip; each needs a folder with one of {names}")
