@@ -44,7 +44,9 @@ def main():
     parser.add_argument("--accept", action="store_true", help="make these figures the baseline")
     arguments = parser.parse_args()
     if not arguments.footage.is_dir():
-        print(f"ACCURACY WAS NOT CHECKED: there is no footage in {arguments.footage}; set FOOTAGE to its folder")
+        print(
+            f"ACCURACY WAS NOT CHECKED: there is no footage in {arguments.footage}; set FOOTAGE to its folder"
+        )
         return 0
     os.environ["EDGETRACK_CHECK_BOUNDS"] = "0"  # the code that users run
     # Suites take turns, so that the two processes start by compiling different profiles.

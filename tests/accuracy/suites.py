@@ -49,7 +49,9 @@ def painted_out(shot):
         return shot.image
     x, y, w, h = shot.crowd.targets[1]
     hole = np.zeros(shot.image.shape[:2], np.uint8)
-    cv2.rectangle(hole, (int(x - 0.15 * w), int(y - 0.15 * h)), (int(x + 1.15 * w), int(y + 1.15 * h)), 255, -1)
+    cv2.rectangle(
+        hole, (int(x - 0.15 * w), int(y - 0.15 * h)), (int(x + 1.15 * w), int(y + 1.15 * h)), 255, -1
+    )
 
     def shrunk(image):
         return cv2.resize(image, None, fx=0.25, fy=0.25, interpolation=cv2.INTER_AREA)
@@ -64,7 +66,9 @@ def vanishing(shots, seeds):
     truth = np.array([shots[number].crowd.targets.get(1, (0, 0, 0, 0)) for number in story])
     for engine in engines("box", seeds):
         engine.add(frames[0], truth[0], 0.0)
-        tracks = [engine.update(frame, shot.time)[0] for frame, shot in zip(frames[1:], shots[1:], strict=False)]
+        tracks = [
+            engine.update(frame, shot.time)[0] for frame, shot in zip(frames[1:], shots[1:], strict=False)
+        ]
         claims = np.array([True, *(track.state == "tracking" for track in tracks)])
         hits = claims & (overlap(np.array([truth[0], *(track.box for track in tracks)]), truth) > ON_TARGET)
         yield {
@@ -125,7 +129,8 @@ def limb_hits(labels, joints, limb):
 
     def hits(ours):
         return [
-            mine in joints and abs(complex(*joints[mine]) - complex(labels[name]["x"], labels[name]["y"])) <= reach
+            mine in joints
+            and abs(complex(*joints[mine]) - complex(labels[name]["x"], labels[name]["y"])) <= reach
             for name, mine in zip(names, ours, strict=True)
             if name in labels and labels[name]["visibility"] > VISIBLE
         ]

@@ -10,8 +10,8 @@ from edgetrack.native.vectors import convert, load, splat, square_root, store, t
 
 LANES = 16
 CERTAIN = 255
-UNSEEN_SHARE = 1.6e-4  # added to both histograms, so that a colour in neither is undecided
-CORE = 0.82  # of a box's sides; its rim is mostly background
+UNSEEN_SHARE = 6.4e-05  # added to both histograms, so that a colour in neither is undecided
+CORE = 0.77  # of a box's sides; its rim is mostly background
 FIXED_ONE = 65536
 
 

@@ -33,9 +33,9 @@ from edgetrack.native.vectors import (
 
 CELLS = 58  # about; the grid takes the box's proportions within the bounds below
 FEWEST_ACROSS, MOST_COLUMNS, MOST_ROWS = 5, 9, 11
-SPAN = 1.1  # the grid's sides, in the box's: the outline tells much
-RING = 1.38  # the outer sides of the ring, in the box's
-RIM_DISTRUST = 0.85  # how fast learning falls off towards the rim, where the background shows
+SPAN = 1.08  # the grid's sides, in the box's: the outline tells much
+RING = 1.32  # the outer sides of the ring, in the box's
+RIM_DISTRUST = 1.2  # how fast learning falls off towards the rim, where the background shows
 MEAN_SQUARED_RADIUS = 0.55
 
 STRETCHES = 4 * SHAPE_REACH + 1  # scale and aspect steps together, on one axis

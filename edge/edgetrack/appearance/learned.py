@@ -32,23 +32,26 @@ NEAR_MARGIN = 13  # above and below the grid
 WIDE_COLUMNS, WIDE_ROWS = 112, 88
 
 # The centre-surround feature's weight beside the learned score.
-SURROUND_IN_PLACE = 0.87
-SURROUND_IN_SHAPE = 0.69
-SURROUND_IN_SURVEY = 1.27
-SCALE_COST = 0.0045  # for each squared step, when refining
+SURROUND_IN_PLACE = 0.65
+SURROUND_PER_FICKLENESS = 1.5  # more, for a target whose shape tells little
+SURROUND_IN_SHAPE = 0.58
+SURROUND_IN_SURVEY = 1.6
+SCALE_COST = 0.0044  # for each squared step, when refining
 ASPECT_COST = 0.0093
 
 FIRST_LESSONS = 25
-FIRST_RATE = 0.42
-PLACE_RATE = 0.079
-SHAPE_RATE = 0.055
+FIRST_RATE = 0.51
+PLACE_RATE = 0.091
+RATE_PER_FICKLENESS = 0.12
+RATE_PER_YOUTH = 0.11
+SHAPE_RATE = 0.047
 SHUN_RATE = 0.23
-PLACE_SLOW_RATE = 0.0068  # for each usual frame
-SHAPE_SLOW_RATE = 0.0044
-PLACE_QUICK_SHARE = 0.73
-SHAPE_QUICK_SHARE = 0.33
+PLACE_SLOW_RATE = 0.005  # for each usual frame
+SHAPE_SLOW_RATE = 0.0031
+PLACE_QUICK_SHARE = 0.68
+SHAPE_QUICK_SHARE = 0.29
 SHIFTS = 10  # shifted boxes a lesson
-SHIFT = 0.39  # their deviation, in box sides
+SHIFT = 0.37  # their deviation, in box sides
 STRETCH = 5.7  # steps of scale or aspect to the stretched boxes
 RIVAL_OVERLAP = 0.5  # a box that overlaps the target less is a rival
 
@@ -162,7 +165,7 @@ class Learned(BoxAppearance):
             tried = bench.tried[bench.tried_count]
             tried[X], tried[Y], tried[TRIED_SCORE] = x, y, learned
             bench.tried_count += 1
-        return learned + SURROUND_IN_PLACE * self.grid.lattice_surround(bench.near, x, y, wider, taller)
+        return learned + self.surround_weight() * self.grid.lattice_surround(bench.near, x, y, wider, taller)
 
     @entry
     def refine(self, pose: Floats) -> None:
@@ -178,13 +181,17 @@ class Learned(BoxAppearance):
             pose[axis] = start + clamp(shift, -1.0, 1.0)
 
     @kernel
+    def surround_weight(self) -> float:
+        return SURROUND_IN_PLACE + SURROUND_PER_FICKLENESS * self.recognition.fickleness()
+
+    @kernel
     def exact_fitness(self, pose: Floats, axis: int) -> float:
         bench, place = self.bench, place_of(pose)
         descriptor = bench.other[: self.grid.length]
         self.grid.describe(bench.near, place, descriptor)
         surround = self.grid.surround(bench.near, place)
         if axis < SCALE:
-            return score(self.place_ranker.weights, descriptor) + SURROUND_IN_PLACE * surround
+            return score(self.place_ranker.weights, descriptor) + self.surround_weight() * surround
         cost: float = SCALE_COST * pose[SCALE] ** 2 + ASPECT_COST * pose[ASPECT] ** 2
         return score(self.shape_ranker.weights, descriptor) + SURROUND_IN_SHAPE * surround - cost
 
@@ -265,20 +272,25 @@ class Learned(BoxAppearance):
         self.sight(here)
         self.count_colours(here)
         self.recognition.learn(bench.seen, self.grid, bench.colours.counted, frames)
-        self.learn_rival(here)
-        self.learn_place(here, nearest(SHIFTS * frames), PLACE_RATE, random)
+        rate = (
+            PLACE_RATE
+            + RATE_PER_FICKLENESS * self.recognition.fickleness()
+            + RATE_PER_YOUTH * self.recognition.youth
+        )
+        self.learn_rival(here, rate)
+        self.learn_place(here, nearest(SHIFTS * frames), rate, random)
         self.learn_shape(here, SHAPE_RATE)
         self.place_ranker.settle(self.grid.length, PLACE_SLOW_RATE * frames, PLACE_QUICK_SHARE)
         self.shape_ranker.settle(self.grid.length, SHAPE_SLOW_RATE * frames, SHAPE_QUICK_SHARE)
 
     @kernel
-    def learn_rival(self, here: Place) -> None:
+    def learn_rival(self, here: Place, rate: float) -> None:
         rival, threat = here, NO_PROMISE
         for tried in self.bench.tried[: self.bench.tried_count]:
             other = Place(tried[X], tried[Y], here.wider, here.taller)
             if tried[TRIED_SCORE] > threat and self.grid.overlap(here, other) < RIVAL_OVERLAP:
                 rival, threat = other, tried[TRIED_SCORE]
-        self.prefer(self.place_ranker, here, rival, PLACE_RATE)
+        self.prefer(self.place_ranker, here, rival, rate)
 
     @kernel
     def learn_place(self, here: Place, shifts: int, rate: float, random: Random) -> None:

@@ -31,35 +31,41 @@ from edgetrack.native.vectors import convert, load, splat, store, total
 
 PATTERN_LENGTH = 8192.0
 LEAST_SCORE = 0.1
-FIRST_SCORE_SHARE = 0.69  # the first frame is learnt by heart, so later ones score about this share of it
-FIRST_MATCH = 0.8
-FIRST_CHANGE = 0.25
-LEAST_CHANGE = 0.06  # added to each, so that a target that was still may start to move
-MOST_SURPRISE = 1.3  # bounds that logarithm either way
+FIRST_SCORE_SHARE = 0.63  # the first frame is learnt by heart, so later ones score about this share of it
+RIGID_MATCH = 0.85
+FIRST_MATCH = 0.81
+FIRST_CHANGE = 0.55
+LEAST_CHANGE = 0.039  # added to each, so that a target that was still may start to move
+MOST_SURPRISE = 1.0  # bounds that logarithm either way
 
 # Rates for each usual frame.
-USUAL_RATE = 0.072
-CHANGE_RATE = 0.12
-PATTERN_RATE = 0.037
-COLOUR_RATE = 0.033
-MEMORY_RATE = 0.19
-REUNION_RATE = 0.38  # once, when the target is found again
+USUAL_RATE = 0.11
+CHANGE_RATE = 0.15
+PATTERN_RATE = 0.04
+COLOUR_RATE = 0.037
+MEMORY_RATE = 0.13
+AGEING = 0.082
+GROWN = 0.001  # youth ends here
+YOUNG_RATE = 0.31  # at least, for the recent means
+REUNION_RATE = 0.36  # once, when the target is found again
 
 VIEWS = 12
 NEW_VIEW = 0.76  # a pattern that matches no view this well becomes one,
 STEADY_MATCH = 0.055  # unless it matches the recent pattern this much worse than usual
 
 # Each cue's weight in log odds, and its neutral value.
-SCORE_WEIGHT, SCORE_NEUTRAL = 2.7, 0.75
-RECENT_WEIGHT, RECENT_NEUTRAL = 4.2, 0.38
-LAST_WEIGHT, LAST_NEUTRAL = 6.9, 0.42
-SURROUND_WEIGHT, SURROUND_NEUTRAL = 4.8, -0.12
-CHANGE_WEIGHT, CHANGE_NEUTRAL = -3.0, 0.6  # the logarithm of the change over the usual one
-RIGID_WEIGHT, RIGID_NEUTRAL = -2.1, 0.75  # more is asked of a target that usually changes little
+SCORE_WEIGHT, SCORE_NEUTRAL = 2.4, 0.75
+RECENT_WEIGHT, RECENT_NEUTRAL = 4.6, 0.38
+LAST_WEIGHT, LAST_NEUTRAL = 7.5, 0.42
+SURROUND_WEIGHT, SURROUND_NEUTRAL = 6.0, -0.12
+CHANGE_WEIGHT, CHANGE_NEUTRAL = -3.1, 0.73  # the logarithm of the change over the usual one
+RIGID_WEIGHT, RIGID_NEUTRAL = -0.34, 0.75  # more is asked of a target that usually changes little
+YOUTH_WEIGHT = 1.2  # less is asked while little is known
 KEPT_SCORE_WEIGHT, KEPT_SCORE_NEUTRAL = 2.2, 0.8
-VIEW_WEIGHT, VIEW_NEUTRAL = 4.7, 0.42
-TINT_WEIGHT, TINT_NEUTRAL = 2.2, 0.3
-HISTOGRAM_WEIGHT, HISTOGRAM_NEUTRAL = 4.3, 0.65
+VIEW_WEIGHT, VIEW_NEUTRAL = 5.5, 0.42
+OUTLINE_WEIGHT, OUTLINE_NEUTRAL = 3.4, 0.26  # the centre-surround feature itself
+TINT_WEIGHT, TINT_NEUTRAL = 1.6, 0.3
+HISTOGRAM_WEIGHT, HISTOGRAM_NEUTRAL = 5.0, 0.65
 
 
 class Sighting(Scratch):
@@ -155,6 +161,7 @@ class Recognition(Struct):
     last_descriptor: Shorts
     usual_change: float  # from one descriptor to the next
     usual_match: float  # of a new pattern to the recent one
+    youth: float  # 1 at first, fading: little is known of the target yet
     steady: bool  # whether the last pattern matched about that well
     reunited: bool  # whether the next pattern is the first since the target was found again
 
@@ -184,6 +191,7 @@ class Recognition(Struct):
         self.last_descriptor[: seen.length] = seen.descriptor
         self.usual_change = FIRST_CHANGE
         self.usual_match = FIRST_MATCH
+        self.youth = 1.0
         self.reunited = False
         self.keep(weights, 1.0)
 
@@ -197,6 +205,7 @@ class Recognition(Struct):
             + LAST_WEIGHT * (seen.match(self.last_pattern) - LAST_NEUTRAL)
             + SURROUND_WEIGHT * (seen.surround - recent.surround - SURROUND_NEUTRAL)
             + CHANGE_WEIGHT * (clamp(surprise, -MOST_SURPRISE, MOST_SURPRISE) - CHANGE_NEUTRAL)
+            + YOUTH_WEIGHT * self.youth
             + RIGID_WEIGHT * (self.usual_match - RIGID_NEUTRAL)
         )
 
@@ -207,9 +216,15 @@ class Recognition(Struct):
         return chance(
             KEPT_SCORE_WEIGHT * (kept_score - KEPT_SCORE_NEUTRAL)
             + VIEW_WEIGHT * (self.best_view_match(seen) - VIEW_NEUTRAL)
+            + OUTLINE_WEIGHT * (seen.surround - OUTLINE_NEUTRAL)
             + TINT_WEIGHT * (seen.tint_match(kept.pattern) - TINT_NEUTRAL)
             + HISTOGRAM_WEIGHT * (bhattacharyya(kept.colours, colours) - HISTOGRAM_NEUTRAL)
         )
+
+    @kernel
+    def fickleness(self) -> float:
+        """0 for a rigid target, and about 0.4 for one that deforms much."""
+        return max(0.0, RIGID_MATCH - self.usual_match)
 
     @kernel
     def best_view_match(self, seen: Sighting) -> float:
@@ -220,9 +235,10 @@ class Recognition(Struct):
 
     @entry
     def learn(self, seen: Sighting, grid: Grid, colours: Singles, frames: float) -> None:
-        recent, least_rate = self.recent, REUNION_RATE if self.reunited else 0.0
+        recent, least_rate = self.recent, REUNION_RATE if self.reunited else YOUNG_RATE * self.youth
+        self.youth *= 1.0 - AGEING * frames if self.youth > GROWN else 0.0
         match = seen.match(recent.pattern)
-        self.usual_match += USUAL_RATE * frames * (match - self.usual_match)
+        self.usual_match += max(USUAL_RATE * frames, YOUNG_RATE * self.youth) * (match - self.usual_match)
         self.steady = match > self.usual_match - STEADY_MATCH
         pattern = seen.pattern[: seen.length]
         approach(recent.exact_pattern, pattern, max(PATTERN_RATE * frames, least_rate), recent.pattern)

@@ -38,14 +38,14 @@ BLOCK_LIMIT = 224  # of any channel; a cell's sum then stays under 2**11
 COLOUR_BINS = 4096  # 16 levels each of blue, green and red
 
 # Gains, in sixteenths. They set how much each kind of channel counts in learning.
-LUMA_GAIN = 430.0  # divided by the contrast
-COLOUR_GAIN = 13
-LIKELIHOOD_GAIN = 5
-EDGES_GAIN = 4
+LUMA_GAIN = 490.0  # divided by the contrast
+COLOUR_GAIN = 14
+LIKELIHOOD_GAIN = 3
+EDGES_GAIN = 12
 DIAGONAL_GAIN = 22  # the square root of 2
 LEAST_CONTRAST = 6.0  # added to it, so that noise in a flat window is not magnified
 # A gradient of magnitude m counts as m / (m + knee), so that one strong edge does not drown the rest.
-KNEE_PER_TEXTURE = 2.2
+KNEE_PER_TEXTURE = 1.5
 LEAST_KNEE = 7.0
 PIXEL_CEILING = BLOCK_LIMIT / (BLOCK * BLOCK) * 256  # in 256ths
 

@@ -32,7 +32,6 @@ Floats: TypeAlias = Annotated[NDArray[np.float64], BufferKind("float64", 1)]
 ByteRows: TypeAlias = Annotated[NDArray[np.uint8], BufferKind("uint8", 2)]
 ShortRows: TypeAlias = Annotated[NDArray[np.int16], BufferKind("int16", 2)]
 IntRows: TypeAlias = Annotated[NDArray[np.int32], BufferKind("int32", 2)]
-LongRows: TypeAlias = Annotated[NDArray[np.int64], BufferKind("int64", 2)]
 FloatRows: TypeAlias = Annotated[NDArray[np.float64], BufferKind("float64", 2)]
 
 CACHE_LINE = 64  # bytes

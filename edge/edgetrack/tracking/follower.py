@@ -41,47 +41,54 @@ from edgetrack.tracking.track import Point
 
 # The filter, for the usual time step.
 TEMPERATURE = 0.1
-SPREAD = 0.4  # box sizes
+SPREAD = 0.35  # box sizes
 MOST_SPREAD = 0.7  # of the reach
-PRIOR = 0.097  # fitness lost one box size from the prediction
+PRIOR = 0.085  # fitness lost one box size from the prediction
 SHAPE_SPREAD = 0.4  # steps
 SHAPE_PRIOR = 0.007  # for each squared step
-MOMENTUM = 0.76  # share of the velocity that the prediction trusts
+MOMENTUM = 0.77  # share of the velocity that the prediction trusts
 
 # Shares of a measured change that a usual frame takes up. The box labels what is learnt, so haste makes drift.
-SCALE_GAIN = 0.22
-ASPECT_GAIN = 0.0275
-ASPECT_RETURN = 0.006  # towards the first aspect
+SCALE_GAIN = 0.25
+ASPECT_GAIN = 0.033
+ASPECT_RETURN = 0.003  # towards the first aspect
 
 # Sureness, in log odds.
-SLOW_FRAME_ALLOWANCE = 0.42  # for each usual step beyond the first
-SWERVE_COST = 2.0  # for each box size from the prediction
-EVIDENCE_SHARE = 0.15
-DOUBTFUL = 1.23
-PAN_SURE = 2.5  # where a pan would have put it; a second place is a second chance to be wrong
-SEEN = -0.28
-SEEN_AGAIN = 0.77  # while coasting, and more
-SEEN_AGAIN_GROWTH = 2.7  # for each second unseen
-HINT = -3.2  # a coasting box still goes to the best place above this
-UNTRUSTED = 1.67
+SLOW_FRAME_ALLOWANCE = 0.66  # for each usual step beyond the first
+SWERVE_COST = 1.3  # for each box size from the prediction
+EVIDENCE_SHARE = 0.28
+DOUBTFUL = 1.2
+PAN_SURE = 2.7  # where a pan would have put it; a second place is a second chance to be wrong
+SEEN = -0.23
+SEEN_AGAIN = 1.2  # while coasting, and more
+SEEN_AGAIN_GROWTH = 3.7  # for each second unseen
+HINT = -2.6  # a coasting box still goes to the best place above this
+UNTRUSTED = 1.8
 
 # Evidence, in log odds.
-CERTAIN = 1.7
+RECOGNISED = 1.5
+SLIPPING = 1.0  # a box that goes on smoothly, but is ever less like the target, may be on the background
+SLIP_PAUSE_SECONDS = 0.5  # after a probation for that, so that a target that has truly changed is memorised
+SLIPPED = 0.5  # on probation, the tile around is then surveyed in every second frame,
+SLIP_ALLOWANCE = 0.7  # with this much off the bar
+SMOOTH_CONFIDENCE = 0.8
 STANDING_RATE = 0.25
-RESUME_MARGIN = 0.4
-RIVAL_MARGIN = 0.32
+RESUME_MARGIN = 1.0
+INCUMBENT_MARGIN = 0.74  # more, when the box in hand would do
+RIVAL_MARGIN = 0.41
+LONG_AGO = -1e300
 PROBATION_SECONDS = 2.6
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
 
 FIRST_PATROL_SECONDS = 0.25  # between the first on each side
 PATROL_SECONDS = 2.0
 
-EVIDENCE_RATE = 0.49
-LOST_ALLOWANCE = 0.3  # off the bar, for a candidate that has stood a while
-NEWCOMER_SURCHARGE = 1.15  # on it, fading in
-NEWCOMER_SECONDS = 0.3
+EVIDENCE_RATE = 0.53
+LOST_ALLOWANCE = 0.73  # off the bar, for a candidate that has stood a while
+NEWCOMER_SURCHARGE = 1.1  # on it, fading in
+NEWCOMER_SECONDS = 0.23
 NEW_CANDIDATE = 0.2  # overlap
-MOST_ZOOM = 2.2  # of a candidate, either way
+MOST_ZOOM = 2.0  # of a candidate, either way
 HURRY_SECONDS = 2.5  # after this long unseen, the search slows to a tile a frame
 REUNION_STEPS = 2.0  # usual steps' worth of learning on finding the target
 
@@ -130,11 +137,12 @@ class Follower(Target):
         """Take up a new target. One that is not `kept` is tentative at first, and ends when long lost."""
         self.scene.enter(picture, time)
         self.appear(region, time, kept)
-        self.time = self.probation_ends = self.next_patrol = time
+        self.time = self.next_patrol = time
+        self.probation_ends = LONG_AGO
         self.first_aspect = region.width / region.height
-        self.evidence = CERTAIN
+        self.evidence = RECOGNISED
         self.was_alone = False
-        self.scene.stake(self.claim, region, CERTAIN)
+        self.scene.stake(self.claim, region, RECOGNISED)
         self.sight.copy(region)
         self.best.copy(region)
         self.scout.forget()
@@ -225,8 +233,10 @@ class Follower(Target):
         unseen = self.time - self.last_seen
         needed = SEEN_AGAIN + SEEN_AGAIN_GROWTH * unseen if self.stage == COASTING else SEEN
         self.confidence = chance(sureness - needed)
-        doubtful = sureness < max(DOUBTFUL, needed)
-        if doubtful and self.prefers_rival(picture, evidence, seconds):
+        doubtful = sureness < max(DOUBTFUL, needed) or self.may_have_slipped(evidence)
+        if doubtful and self.prefers_rival(
+            picture, evidence + INCUMBENT_MARGIN * (sureness >= needed), seconds
+        ):
             return
         if sureness < needed and evidence > self.scout.bar(self.region, self.best, unseen) + RESUME_MARGIN:
             sureness = needed
@@ -247,10 +257,15 @@ class Follower(Target):
     @kernel
     def weigh_trust(self, sureness: float, evidence: float, seconds: float) -> None:
         self.evidence += STANDING_RATE * usual_steps(seconds) * (evidence - self.evidence)
-        if sureness < UNTRUSTED:
+        slipping = evidence < SLIPPING and self.time >= self.probation_ends + SLIP_PAUSE_SECONDS
+        if sureness < UNTRUSTED or slipping:
             self.probation_ends = self.time + PROBATION_SECONDS
-        elif min(evidence, self.evidence) > CERTAIN + BAR_PER_CLUTTER * self.scout.clutter:
-            self.probation_ends = self.time
+        elif min(evidence, self.evidence) > RECOGNISED + BAR_PER_CLUTTER * self.scout.clutter:
+            self.probation_ends = LONG_AGO
+
+    @kernel
+    def may_have_slipped(self, evidence: float) -> bool:
+        return evidence < SLIPPED and self.time < self.probation_ends and self.scene.pan.frames % 2 == 0
 
     @kernel
     def gives_way(self) -> bool:
@@ -265,9 +280,10 @@ class Follower(Target):
         scout = self.scout
         rival = scout.look_around(picture, self.sight, self.best)
         self.scene.stopwatch.lap(FIND)
-        if rival <= max(
-            evidence + RIVAL_MARGIN, scout.bar(self.region, scout.found, self.time - self.last_seen)
-        ):
+        bar = scout.bar(self.region, scout.found, self.time - self.last_seen)
+        if self.stage != COASTING and self.confidence > SMOOTH_CONFIDENCE:
+            bar -= SLIP_ALLOWANCE
+        if rival <= max(evidence + RIVAL_MARGIN, bar):
             return False
         if self.stage == COASTING:
             self.jump_to(scout.found)

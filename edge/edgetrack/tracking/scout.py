@@ -15,16 +15,17 @@ from edgetrack.native.buffers import Floats, Ints, zeros
 from edgetrack.tracking.scene import NO_CLAIM, Scene
 
 NO_EVIDENCE = -1e9
-LEAST_PROMISE = 0.42  # a survey's best place is inspected above this
+LEAST_PROMISE = 0.48  # a survey's best place is inspected above this
 TAKEN = 0.3  # overlap with another follower's target
 SAME_PLACE = 0.4  # overlap with the box already in hand
-SCALE_GAIN = 0.69  # share of a measured change of scale that a box not yet believed takes up
+SCALE_GAIN = 0.73  # share of a measured change of scale that a box not yet believed takes up
 
-BAR = 0.45
-BAR_PER_CLUTTER = 0.37
-BAR_PER_SIZE = 0.64  # of distance, at first; it levels off at
-FAR_SIZES = 3.0
-ROAMING = 1.5  # a second: distance matters ever less as time passes
+BAR = 0.85
+BAR_PER_CLUTTER = 0.39
+OVER_CLUTTER = 0.93  # the bar is at least this far above it
+BAR_PER_SIZE = 0.83  # of distance, at first; it levels off at
+FAR_SIZES = 2.4
+ROAMING = 0.89  # a second: distance matters ever less as time passes
 
 FIRST_CLUTTER = -2.0
 CLUTTER_FADING = 0.1  # a patrol
@@ -71,7 +72,8 @@ class Scout(Struct):
     @kernel
     def bar(self, last: Region, box: Region, unseen: float) -> float:
         sizes = last.sizes_to(box) / (1.0 + ROAMING * unseen)
-        return BAR + BAR_PER_CLUTTER * self.clutter + BAR_PER_SIZE * sizes / (1.0 + sizes / FAR_SIZES)
+        nearby = max(BAR + BAR_PER_CLUTTER * self.clutter, self.clutter + OVER_CLUTTER)
+        return nearby + BAR_PER_SIZE * sizes / (1.0 + sizes / FAR_SIZES)
 
     @kernel
     def is_taken(self, box: Region) -> bool:
