@@ -7,6 +7,8 @@ DEMO_ADDRESS ?= 127.0.0.1:5005
 DEMO_FRAMES ?= 600
 # For example: make demo DEMO_FLAGS="--box 131,268,60,84"
 DEMO_FLAGS ?=
+# Labelled clips, which are not part of the project: see docs/measurements.md.
+FOOTAGE ?= ../shared/footage
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Programs that the tests run, as PROGRAM:DEBIAN-PACKAGE.
@@ -26,7 +28,7 @@ PYTEST_FLAGS ?= --numprocesses 2
 need = dpkg -s $(1) >/dev/null 2>&1 || { $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }
 
-.PHONY: demo test lint docs programs check-package
+.PHONY: demo test accuracy lint docs programs check-package
 .PHONY: test-sets test-bookworm test-trixie check-arm check-board check-rtsp
 
 # The real daemon on the demo scene, and a listener that shows what it sends.
@@ -40,6 +42,10 @@ demo: $(VENV)/.installed
 
 test: lint programs
 	$(BIN)/pytest --numprocesses 2
+
+# After a change for the better: make accuracy ACCURACY_FLAGS=--accept
+accuracy: $(VENV)/.installed-dev
+	PYTHONPATH=tests $(BIN)/python -m accuracy.gate $(FOOTAGE) $(ACCURACY_FLAGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check
