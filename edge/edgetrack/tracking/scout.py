@@ -1,13 +1,13 @@
 """Looks for a target away from where it is expected, a tile at a time, and says what counts as finding it.
 
 Evidence is the log odds of a box's likeness. The bar that it must clear rises with the distance from where the
-target was last seen, and with how much the things around it were seen to resemble it.
+target was last seen, with the time since, and with how much the things around it were seen to resemble it.
 """
 
 import numpy as np
 
 from edgetrack.appearance.base import ASPECT, BOX_DIMENSIONS, NO_PROMISE, SCALE, BoxAppearance, X, Y
-from edgetrack.kernels.exact import clamp, log_odds_of
+from edgetrack.kernels.exact import clamp, log_odds_of, share
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, entry, kernel
@@ -23,9 +23,11 @@ SCALE_GAIN = 0.73  # share of a measured change of scale that a box not yet beli
 BAR = 0.85
 BAR_PER_CLUTTER = 0.39
 OVER_CLUTTER = 0.93  # the bar is at least this far above it
-BAR_PER_SIZE = 0.83  # of distance, at first; it levels off at
-FAR_SIZES = 2.4
-ROAMING = 0.89  # a second: distance matters ever less as time passes
+FAR_SURCHARGE = 1.95  # on the bar, far from the last position; half of it at
+HALFWAY_SIZES = 2.35
+ROAMING = 0.89  # a second: that distance grows as time passes
+FRESH_SECONDS = 3.0  # unseen; after that, every place comes to count as far
+STALING_SECONDS = 1.5
 
 FIRST_CLUTTER = -2.0
 CLUTTER_FADING = 0.1  # a patrol
@@ -72,8 +74,10 @@ class Scout(Struct):
     @kernel
     def bar(self, last: Region, box: Region, unseen: float) -> float:
         sizes = last.sizes_to(box) / (1.0 + ROAMING * unseen)
+        farness = sizes / (sizes + HALFWAY_SIZES)
+        staleness = share(max(unseen - FRESH_SECONDS, 0.0), STALING_SECONDS)
         nearby = max(BAR + BAR_PER_CLUTTER * self.clutter, self.clutter + OVER_CLUTTER)
-        return nearby + BAR_PER_SIZE * sizes / (1.0 + sizes / FAR_SIZES)
+        return nearby + FAR_SURCHARGE * (farness + staleness * (1.0 - farness))
 
     @kernel
     def is_taken(self, box: Region) -> bool:
