@@ -1,6 +1,6 @@
 """Table 1 of the scatter search paper: how much each part jitters on a still pose with sensor noise.
 
-PYTHONPATH=tests python benchmarks/still_pose.py
+PYTHONPATH=tests python tests/benchmarks/still_pose.py
 
 Prints standard deviations in pixels, x / y, over 133 frames of 320x240: the mean of one run for each skin tone.
 """
@@ -17,7 +17,7 @@ from support.signer import TONES, Signer, steadiness
 
 FRAMES = 133
 PARTS = ("face", "right_hand", "left_hand")
-PAPER = load_settings(Path(__file__).parents[1] / "firmware_cfg/papers/scatter-hands-face.toml").tracker
+PAPER = load_settings(Path(__file__).parents[2] / "firmware_cfg/papers/scatter-hands-face.toml").tracker
 SYSTEMS = {
     "The profile `hands`": TrackerSettings(profile="hands"),
     "The paper's system, `scatter`": PAPER,
