@@ -43,9 +43,9 @@ class Haar:
     close_up = 28
     _LEAST_NEIGHBOURS = 3
 
-    def __init__(self) -> None:
+    def __init__(self, cascade: str = CASCADE) -> None:
         folders = [getattr(getattr(cv2, "data", None), "haarcascades", SYSTEM_CASCADES), SYSTEM_CASCADES]
-        path = next((path for folder in folders if (path := Path(folder, CASCADE)).is_file()), None)
+        path = next((path for folder in folders if (path := Path(folder, cascade)).is_file()), None)
         if path is None or not hasattr(cv2, "CascadeClassifier"):
             raise SettingsError(
                 f"this OpenCV ({cv2.__version__}) has no Haar face cascade; "
@@ -107,3 +107,8 @@ class YuNet:
         return sorted(
             (x, y, w, h) for x, y, w, h, *_, score in faces if score >= least_score and min(w, h) >= 1
         )
+
+
+def make_detector(model: str | None) -> Detector:
+    """YuNet if its file is named, or else the frontal cascade."""
+    return YuNet(model) if model else Haar()

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from edgetrack.acquire.face_detectors import Box, Detector, Haar, Patch, YuNet
+from edgetrack.acquire.face_detectors import Box, Detector, Patch
 from edgetrack.acquire.ignore import IgnoreMask
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.window import PIXEL_BYTES, Window
@@ -47,10 +47,10 @@ class FaceFinder(Struct):
     window: Window
     ignore: IgnoreMask
 
-    def __init__(self, ignore: IgnoreMask, model: str | None = None, smallest: float = 0.08) -> None:
+    def __init__(self, ignore: IgnoreMask, detector: Detector, smallest: float) -> None:
         self.window = Window(MOST_COLUMNS, MOST_ROWS)
         self.ignore = ignore
-        self._detector: Detector = YuNet(model) if model else Haar()
+        self._detector = detector
         self._smallest = smallest
 
     def scan(self, picture: Picture, known: Sequence[Box] = ()) -> list[Box]:

@@ -1,13 +1,8 @@
 """Finds faces seen from the side, which the frontal cascade misses."""
 
-from pathlib import Path
-
-import cv2
 import numpy as np
 
-from edgetrack.acquire.face_detectors import SYSTEM_CASCADES, Box, Haar, Patch
-from edgetrack.acquire.faces import FaceFinder
-from edgetrack.acquire.ignore import IgnoreMask
+from edgetrack.acquire.face_detectors import Box, Haar, Patch
 
 CASCADE = "haarcascade_profileface.xml"
 # The cascade's box has the face in its front part, with the ear and hair behind.
@@ -21,11 +16,7 @@ class SideHaar(Haar):
     budget = Haar.budget // 2
 
     def __init__(self) -> None:
-        super().__init__()
-        folders = [getattr(getattr(cv2, "data", None), "haarcascades", SYSTEM_CASCADES), SYSTEM_CASCADES]
-        path = next((path for folder in folders if (path := Path(folder, CASCADE)).is_file()), None)
-        if path:
-            self._cascade = cv2.CascadeClassifier(str(path))
+        super().__init__(CASCADE)
 
     def _detect(self, patch: Patch, neighbours: int, largest: int) -> list[Box]:
         leftwards = map(face_in, super()._detect(patch, neighbours, largest))
@@ -37,9 +28,3 @@ def face_in(box: Box) -> Box:
     x, y, width, height = box
     rim = (1 - FACE_SHARE) / 2
     return x + (rim - FORWARD) * width, y + rim * height, width * FACE_SHARE, height * FACE_SHARE
-
-
-class TurnedFaceFinder(FaceFinder):
-    def __init__(self, ignore: IgnoreMask, smallest: float) -> None:
-        super().__init__(ignore, None, smallest)
-        self._detector = SideHaar()

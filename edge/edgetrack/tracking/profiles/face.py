@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from edgetrack.acquire.face_detectors import YuNet
+from edgetrack.acquire.face_detectors import YuNet, make_detector
 from edgetrack.acquire.faces import FaceFinder, same_face
 from edgetrack.acquire.ignore import IgnoreMask
 from edgetrack.appearance.base import BOX_DIMENSIONS
@@ -72,7 +72,9 @@ class FaceProfile(BoxProfile):
 
     def __init__(self, settings: TrackerSettings) -> None:
         super().__init__(settings)
-        self.finder = FaceFinder(IgnoreMask(settings.ignore), settings.face.model, settings.face.smallest)
+        self.finder = FaceFinder(
+            IgnoreMask(settings.ignore), make_detector(settings.face.model), settings.face.smallest
+        )
         self.watches = [Watch(follower) for follower in self.followers]
         self.pose = zeros(BOX_DIMENSIONS, np.float64)
         self.face = Region()

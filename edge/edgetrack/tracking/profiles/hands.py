@@ -5,9 +5,10 @@ from operator import attrgetter
 from pkgutil import resolve_name
 from typing import ClassVar
 
+from edgetrack.acquire.face_detectors import make_detector
 from edgetrack.acquire.faces import FaceFinder, same_face
 from edgetrack.acquire.ignore import IgnoreMask
-from edgetrack.acquire.turned_faces import TurnedFaceFinder
+from edgetrack.acquire.turned_faces import SideHaar
 from edgetrack.appearance import make_appearances
 from edgetrack.appearance.base import BOX_DIMENSIONS
 from edgetrack.errors import SettingsError
@@ -63,8 +64,8 @@ class HandsProfile(Profile):
         self.ignore = IgnoreMask(settings.ignore)
         self.person = resolve_name(SYSTEMS[settings.hands.system])(self)
         face = settings.face
-        turned = [] if face.model else [TurnedFaceFinder(self.ignore, face.smallest)]
-        self.finders = [FaceFinder(self.ignore, face.model, face.smallest), *turned]
+        detectors = [make_detector(face.model), *([] if face.model else [SideHaar()])]
+        self.finders = [FaceFinder(self.ignore, detector, face.smallest) for detector in detectors]
         self.tint = Tint()
         self.detected = Region()
         sides = ("left_hand", "right_hand") if settings.hands.mirrored else ("right_hand", "left_hand")
