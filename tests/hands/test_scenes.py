@@ -15,10 +15,6 @@ SETTLING = 5  # frames
 NEAR = 0.4 * FACE
 HANDS = ("right_hand", "left_hand")
 
-# Limits that docs/hands.md lists.
-FOREARM_TAKES_TRACK = pytest.mark.xfail(reason="a bare forearm takes the hand's track", raises=AssertionError)
-BARE_ARMS_FALL_SHORT = pytest.param(True, marks=FOREARM_TAKES_TRACK)
-
 
 def centre(track):
     x, y, w, h = track.box
@@ -76,7 +72,7 @@ def test_a_mirrored_camera_keeps_the_persons_own_sides():
         assert math.dist(centre(last[label]), (WIDTH - x, y)) < NEAR
 
 
-@pytest.mark.parametrize("short_sleeves", [False, BARE_ARMS_FALL_SHORT])
+@pytest.mark.parametrize("short_sleeves", [False, True])
 def test_a_hand_over_the_face_takes_neither_its_place_nor_its_track(short_sleeves):
     rights = glide((0, 115, 140), (8, 115, 140), (22, 158, 62), (50, 162, 60), (64, 100, 110), (72, 100, 120))
     people, seen = act(rights, [(205, 140)] * len(rights), short_sleeves=short_sleeves)
@@ -87,7 +83,7 @@ def test_a_hand_over_the_face_takes_neither_its_place_nor_its_track(short_sleeve
     assert [track.state for track in seen[-1].values()] == ["tracking"] * 3
 
 
-@pytest.mark.parametrize("short_sleeves", [False, BARE_ARMS_FALL_SHORT])
+@pytest.mark.parametrize("short_sleeves", [False, True])
 @pytest.mark.parametrize("gap", [0, 14, 36])
 def test_crossing_hands_keep_their_sides(gap, short_sleeves):
     high, low = 125 - gap / 2, 125 + gap / 2
@@ -112,7 +108,7 @@ def test_hands_that_touch_and_part_keep_their_sides():
         ((105, BELOW), False),
         ((105, BELOW), True),
         ((-45, 140), False),
-        pytest.param((-45, 140), True, marks=FOREARM_TAKES_TRACK),
+        ((-45, 140), True),
     ],
 )
 def test_a_hand_that_leaves_is_lost_and_is_picked_up_when_it_returns(exit_point, short_sleeves):
@@ -171,7 +167,6 @@ def test_an_empty_room_ends_every_track():
     assert seen[-1] == {}
 
 
-@pytest.mark.xfail(reason="a look-alike that covers the face carries its track off", raises=AssertionError)
 def test_another_person_passing_in_front_does_not_take_the_face():
     passing = glide((0, -90, 66), (8, -90, 66), (56, 410, 66), (70, 410, 66))
     other = [Signer((x, y), (x - 55, BELOW), (x + 55, BELOW), "medium", beard=True) for x, y in passing]

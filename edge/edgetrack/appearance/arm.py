@@ -29,7 +29,7 @@ ELBOWS = (
     (-1.2, -0.5),
 )
 FOREARM_SAMPLES = (0.6, 0.95, 1.3)  # distances from the hand
-FAN = ((1.0, 0.0), (0.87, 0.5), (0.87, -0.5))  # cosines and sines
+FAN = ((1.0, 0.0), (0.97, 0.26), (0.97, -0.26), (0.87, 0.5), (0.87, -0.5))  # cosines and sines
 UPWARDS = ((-0.4, 0.92), (0.0, 1.0), (0.4, 0.92), (0.7, 0.7), (0.92, 0.4))
 
 # The body, from the face's centre.
@@ -115,6 +115,12 @@ class Arm(Struct):
     @kernel
     def strayed(self, x: float, y: float) -> float:
         return length(x - self.expected_x, y - self.expected_y) / CELLS
+
+    @kernel
+    def extension(self, x: float, y: float) -> float:
+        """How far a place is from where the elbow rests."""
+        face = self.evidence.face
+        return length((x - face.x) / CELLS - self.outwards * ELBOW_ASIDE, (y - face.y) / CELLS - ELBOW_DOWN)
 
     @entry
     def fit(self, x: int, y: int) -> float:

@@ -33,7 +33,7 @@ HELD = 1.3  # the side of the square in which the backdrop is not learnt
 USUAL_STRAY = 0.7  # from where it was expected, in a usual frame
 MERGED = 0.55  # hands nearer than this are one blob
 OVER_HEAD = 0.7
-CENTRING = 0.9  # the side of the square whose skin gives the centre
+CENTRING, CROSSED_CENTRING = 0.9, 0.55  # the side of the square whose skin gives the centre
 
 JITTER = 0.1  # of the box
 MOVED_WEIGHT = 3  # in a hand's centre, beside 1 for any skin
@@ -48,6 +48,11 @@ CLEAR_FIT = 0.6
 ENTRY_COST = 0.18
 LEAP_COST = 0.3
 FIRST_MOVE_GAIN = 0.25
+
+# Sliding down a bare forearm.
+SLIDE_COST, CROSSED_SLIDE_COST = 0.4, 0.6  # fit for each face
+FREE_SLIDE, MOST_SLIDE, MOST_CLIMB = 0.05, 1.0, 0.15  # faces
+LEAST_BARE = 0.25  # of a forearm
 
 # Time constants of the velocity, in seconds. Hands turn sharply.
 RESPONSE, PERSISTENCE = 0.04, 0.12
@@ -70,6 +75,10 @@ class Hand(Target):
     leads: IntRows  # the most promising cells
     lead_gains: Floats
     spot: Region
+    crossed: bool  # its bare forearm and the other are crossed
+    extension: float  # of the arm, when the hand was last located
+    bareness: float  # of its forearm then
+    grip: float  # 0..1, how firmly it keeps to that extension in this frame
     last_clear: float  # when it was last seen; `last_seen` runs on while it is hidden
 
     def __init__(self, lifetimes: Lifetimes, arm: Arm, ignore: IgnoreMask, picture: Picture) -> None:
@@ -102,19 +111,31 @@ class Hand(Target):
         away = arm.strayed(x, y) / (USUAL_STRAY * self.leeway)
         leapt = away * away / (1.0 + away * away)
         if arm.has_moved:
-            return arm.fit(x, y) - LEAST_FIT - LEAP_COST * leapt
+            return arm.fit(x, y) - LEAST_FIT - LEAP_COST * leapt - self.slide_cost(x, y)
         # What has been followed so far may be scenery, so it gives way to a clear hand that moves on its side.
         moves = arm.evidence.moved.mean(x, y, HAND_CELLS) > CLEARLY_MOVED and arm.fit(x, y) > CLEAR_FIT
         on_its_side = (x - arm.evidence.face.x) * arm.outwards > 0.0
         return arm.fit(x, y) - LEAST_FIT + (FIRST_MOVE_GAIN if moves and on_its_side else -ENTRY_COST * leapt)
 
+    @kernel
+    def slide_cost(self, x: int, y: int) -> float:
+        """A hand in front of the face, or alone across the body, may fit worse than its own bare forearm, and
+        crossed forearms make the thickest blob of all. There, a step towards the elbow is suspect."""
+        slide = self.extension - self.arm.extension(x, y)
+        if self.crossed:
+            return CROSSED_SLIDE_COST * clamp(slide, -MOST_CLIMB, MOST_SLIDE)
+        return SLIDE_COST * self.grip * clamp(slide - FREE_SLIDE, 0.0, MOST_SLIDE)
+
     @entry
-    def scan(self, seconds: float) -> None:
+    def scan(self, seconds: float, is_alone: bool) -> None:
         """Hands cross their own width in a frame and come back from anywhere, so all skin in reach is tried."""
         evidence, grid = self.arm.evidence, self.arm.evidence.backdrop
         column = grid.column_of(self.motion.expected(ACROSS, seconds))
         self.arm.begin_frame(self.is_followed(), column, grid.row_of(self.motion.expected(DOWN, seconds)))
         self.leeway = diffusion(seconds)
+        is_across = is_alone and (column - evidence.face.x) * self.arm.outwards < 0.0
+        is_gripping = self.is_followed() and (is_across or self.is_over_head())
+        self.grip = clamp(self.bareness / LEAST_BARE - 1.0, 0.0, 1.0) if is_gripping else 0.0
         self.lead_gains[:] = WORST
         for lead in self.leads:
             lead[:] = 0
@@ -175,6 +196,7 @@ class Hand(Target):
         width, height = evidence.face.width * grid.step_x, evidence.face.height * grid.step_y
         self.spot.place(across, down, SIZE * width, SIZE * height)
         self.confidence = min(self.arm.fit(x, y), 1.0)
+        self.extension, self.bareness = self.arm.extension(x, y), self.arm.bareness(x, y)
         return True
 
     @entry
@@ -208,8 +230,9 @@ class Hand(Target):
     @kernel
     def centre_of_skin(self, x: int, y: int) -> tuple[float, float]:
         evidence = self.arm.evidence
-        left, right = span(x, CENTRING * CELLS, COLUMNS)
-        top, bottom = span(y, CENTRING * CELLS, ROWS)
+        side = (CROSSED_CENTRING if self.crossed else CENTRING) * CELLS
+        left, right = span(x, side, COLUMNS)
+        top, bottom = span(y, side, ROWS)
         mass, across, down = 1, 0, 0
         for row in range(top, bottom):
             for column in range(left, right):

@@ -37,6 +37,8 @@ SWAP_MARGIN, SURE_MARGIN = 0.02, 0.28
 MOST_SURPRISE, MERGED_SURPRISE = 0.16, 0.4
 TOUCHING = 1.1  # hand sizes
 LINGERING = 1.6  # hand sizes a second
+CROSSED_BY = 0.5  # faces
+CROSSED_BARE = 0.2  # of each forearm
 
 
 class BothHands(Model):
@@ -106,8 +108,8 @@ class HandPair(Struct):
         self.evidence.start(picture, face)
         self.time, self.doubt, self.sure = time, 0.0, False
         self.began = time
-        for arm in (self.hands.first.arm, self.hands.second.arm):
-            arm.has_moved, arm.takes_still_skin = False, True
+        for hand in (self.hands.first, self.hands.second):
+            hand.crossed, hand.arm.has_moved, hand.arm.takes_still_skin = False, False, True
         self.filter.restart()
 
     @entry
@@ -117,10 +119,12 @@ class HandPair(Struct):
         self.stopwatch.start()
         self.evidence.look(picture, face)
         self.stopwatch.lap(WINDOW)
+        self.watch_crossing(face)
+        is_alone = not (self.hands.first.is_followed() and self.hands.second.is_followed())
         for hand in (self.hands.first, self.hands.second):
             hand.arm.takes_still_skin &= time - self.began < STILL_START_SECONDS
             hand.arm.may_cross = self.sure
-            hand.scan(seconds)
+            hand.scan(seconds, is_alone)
         self.pair_leads()
         self.stopwatch.lap(FIND)
         self.filter.step()
@@ -144,6 +148,18 @@ class HandPair(Struct):
             if hand.is_followed() and hand.region.shared_area(face) > 0.0:
                 return True
         return False
+
+    @kernel
+    def watch_crossing(self, face: Region) -> None:
+        """Bare arms that uncross look like hands that bounce apart, so their sides are then decided afresh."""
+        first, second = self.hands.first, self.hands.second
+        are_past = first.region.x - second.region.x > CROSSED_BY * face.width
+        crossed = are_past and first.is_followed() and second.is_followed()
+        if not first.crossed:
+            crossed = crossed and self.sure and min(first.bareness, second.bareness) > CROSSED_BARE
+        elif not crossed:
+            self.sure = False
+        first.crossed = second.crossed = crossed
 
     @kernel
     def pair_leads(self) -> None:
