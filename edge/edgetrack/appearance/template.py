@@ -21,7 +21,7 @@ SHORTEST_SIDE, LONGEST_SIDE = 20, 52
 REACH = 24  # window pixels around the box
 WINDOW_SIDE = LONGEST_SIDE + 2 * REACH
 
-MEMORY_SECONDS = 1.0  # time constant of the running update
+MEMORY_SECONDS = 0.6  # time constant of the running update
 USUAL_SECONDS = 0.5
 AROUND = ((-1, -1), (0, -1), (1, -1), (-1, 0), (1, 0), (-1, 1), (0, 1), (1, 1))
 LEAST_DISTANCE = 0.02  # added to each, so that their ratios stay calm

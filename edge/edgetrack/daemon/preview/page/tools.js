@@ -145,11 +145,13 @@ byId("colour-follow").onclick = async ({ target: button }) => {
   byId("colour-kept").hidden = false;
 };
 
-stage.onclick = (event) => {
+// Not "click": a browser withholds that from some taps in quick succession. A scroll never ends in "pointerup".
+stage.addEventListener("pointerup", (event) => {
+  if (event.button || !event.isPrimary) return;
   const point = pointOf(event).map((fraction) => Number(fraction.toFixed(3)));
   if (tool() === "zone") setCorners([...corners, point]);
   if (tool() === "colour") teach(point);
-};
+});
 
 for (const choice of document.querySelectorAll("[name=tool]")) choice.onchange = changeTool;
 changeTool();
