@@ -179,11 +179,17 @@ start_services() {
     systemctl start "$@" || fail "it is installed, but did not start; see journalctl -e -u 'edgetrack*'"
 }
 
+# What a power cut in the middle of an installation left.
+remove_old_scratch() {
+    rm -rf "$DESTDIR"/var/tmp/edgetrack-??????
+}
+
 install_all() {
     check_system
     [ -z "$first_settings" ] || check_first_settings "$first_settings"
     install_packages
     mkdir -p "$DESTDIR/var/tmp"
+    remove_old_scratch
     scratch=$(mktemp -d "$DESTDIR/var/tmp/edgetrack-XXXXXX") # /tmp may be in memory
     trap tidy_up EXIT
     trap 'exit 1' HUP INT TERM
@@ -202,6 +208,7 @@ uninstall() {
     rm -f "$DROP_INS"/*.wants/edgetrack.service "$DROP_INS"/*.wants/edgetrack@*.service
     rm -f "$UNITS/edgetrack.service" "$UNITS/edgetrack@.service" "$COMMAND"
     rm -rf "$VENV" "$CACHE"
+    remove_old_scratch
     systemctl daemon-reload
 }
 

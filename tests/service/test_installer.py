@@ -137,6 +137,13 @@ def test_settings_outlive_an_upgrade_and_an_uninstall_but_not_a_purge(board):
     assert board.files() == []
 
 
+@pytest.mark.parametrize("arguments", [[], ["--uninstall"]])
+def test_what_an_interrupted_installation_left_is_removed(board, arguments):
+    (board.root / "var/tmp/edgetrack-a1B2c3/wheels").mkdir(parents=True)
+    assert board.install(*arguments).returncode == 0
+    assert not any((board.root / "var/tmp").iterdir())
+
+
 def test_an_upgrade_that_cannot_download_starts_the_old_version_again(board):
     board.install()
     done = board.install(RUNNING="edgetrack.service", OFFLINE="1")
