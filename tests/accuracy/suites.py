@@ -16,7 +16,7 @@ from edgetrack_tools.evaluation.clips import find_clips
 from edgetrack_tools.evaluation.metrics import overlap
 from edgetrack_tools.evaluation.runs import run_crowd, run_single
 
-CROWD_FPS = 7  # PETS 2009 was shot at this rate, whatever its file says
+TRUE_RATES = {"pets09_s2l1": 7}  # frames a second, where the file says otherwise
 
 # Frames of a clip: the target is seen, then painted out, and after a cut it is back.
 SEEN, HIDDEN, BACK = range(40), range(40, 70), range(100, 160)
@@ -79,8 +79,11 @@ def vanishing(shots, seeds):
 
 
 def crowd(folder, seeds):
+    facts = folder / "facts.txt"
+    if facts.exists() and "moving-camera" in facts.read_text().split():
+        return
     (clip,) = find_clips([folder])
-    shots = list(replace(clip, fps=CROWD_FPS))
+    shots = list(replace(clip, fps=TRUE_RATES.get(folder.name)))
     for engine in engines("motion", seeds):
         score = run_crowd(engine, shots, min_overlap=0.3).score
         yield {"multi mota": score.mota, "multi idf1": score.idf1}
