@@ -45,7 +45,7 @@ test: lint programs
 
 # After a change for the better: make accuracy ACCURACY_FLAGS=--accept
 accuracy: $(VENV)/.installed-dev
-	PYTHONPATH=tests $(BIN)/python -m accuracy.gate $(FOOTAGE) $(ACCURACY_FLAGS)
+	$(BIN)/python -m lab.gate $(FOOTAGE) $(ACCURACY_FLAGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check

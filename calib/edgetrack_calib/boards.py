@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Frame
+from edgetrack.track import Frame
 
 BoardKind: TypeAlias = Literal["charuco", "chessboard"]
 

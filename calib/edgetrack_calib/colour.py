@@ -10,7 +10,7 @@ import numpy.typing as npt
 
 from edgetrack.calibration.colour import MATCH, ColourProfile, likelihood_table, look_up, matched_share, teach
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Box, Frame
+from edgetrack.track import Box, Frame
 
 Mask: TypeAlias = npt.NDArray[np.bool_]
 

@@ -15,7 +15,7 @@ from edgetrack.calibration.floor import Floor
 from edgetrack.calibration.lens import Lens, Optics
 from edgetrack.calibration.view import Point, View
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Frame
+from edgetrack.track import Frame
 from edgetrack_calib.table import read_table
 
 Floats: TypeAlias = npt.NDArray[np.float64]

@@ -12,7 +12,7 @@ import numpy.typing as npt
 from edgetrack.calibration.lens import Lens, Optics
 from edgetrack.calibration.view import View
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Frame
+from edgetrack.track import Frame
 from edgetrack_calib.boards import Board, Corners
 
 MIN_POSES = 5

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from edgetrack.errors import InputError
 from edgetrack.files import read_text
-from edgetrack.schema import shown
+from edgetrack.settings.schema import shown
 
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf)", re.IGNORECASE)
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from edgetrack.errors import EdgetrackError
     from edgetrack.opencv_adapter import OpenCVTracker
-    from edgetrack.tracking.track import Track
-    from edgetrack.tracking.tracker import Tracker
+    from edgetrack.track import Track
+    from edgetrack.tracker import Tracker
 
 __all__ = ["EdgetrackError", "OpenCVTracker", "Track", "Tracker"]
 
@@ -15,8 +15,8 @@ __all__ = ["EdgetrackError", "OpenCVTracker", "Track", "Tracker"]
 _HOMES = {
     "EdgetrackError": "edgetrack.errors",
     "OpenCVTracker": "edgetrack.opencv_adapter",
-    "Track": "edgetrack.tracking.track",
-    "Tracker": "edgetrack.tracking.tracker",
+    "Track": "edgetrack.track",
+    "Tracker": "edgetrack.tracker",
 }
 
 

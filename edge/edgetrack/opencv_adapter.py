@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any, Self, cast
 
 from edgetrack.errors import InputError, SettingsError
-from edgetrack.tracking.track import Box, Frame
-from edgetrack.tracking.tracker import Tracker
+from edgetrack.track import Box, Frame
+from edgetrack.tracker import Tracker
 
 
 class OpenCVTracker:

@@ -8,15 +8,16 @@ import sys
 import tomllib
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from pkgutil import resolve_name
+from typing import get_args
 
 import numpy as np
 
 from arm.machine_code import faults_in
 from arm.play import play
 from arm.scenes import scene_for
+from edgetrack.profiles import profile_class
 from edgetrack.search import SEARCHES
-from edgetrack.tracking.profiles import PROFILES
+from edgetrack.settings.tracker import ProfileName
 
 PROJECT = Path(__file__).resolve().parents[2]
 FOLDER = PROJECT / "build/arm"
@@ -27,9 +28,7 @@ PATIENCE = 3 * 3600  # seconds for one profile
 def settings_for(profile):
     """By name: the profile with each search and each appearance, and the papers' settings for it."""
     tables = {f"search {name}": {"search": name} for name in SEARCHES}
-    tables |= {
-        f"appearance {name}": {"appearance": name} for name in resolve_name(PROFILES[profile]).APPEARANCES
-    }
+    tables |= {f"appearance {name}": {"appearance": name} for name in profile_class(profile).APPEARANCES}
     for path in sorted(PROJECT.glob("firmware_cfg/papers/*.toml")):
         if (table := tomllib.loads(path.read_text())["tracker"]).get("profile") == profile:
             tables[path.name] = table
@@ -89,7 +88,7 @@ def compare_profile(profile):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("profiles", nargs="*", default=list(PROFILES), help="default: all")
+    parser.add_argument("profiles", nargs="*", default=get_args(ProfileName), help="default: all")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument(
         "--emulate-compiler",

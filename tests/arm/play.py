@@ -9,9 +9,9 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from edgetrack import schema
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.settings import TrackerSettings
+from edgetrack.engine import Engine
+from edgetrack.settings import schema
+from edgetrack.settings.tracker import TrackerSettings
 
 
 def play(case, scene):

@@ -7,8 +7,8 @@ import pytest
 
 from edgetrack.capture.demo import LAP, DemoScene
 from edgetrack.capture.footage import open_footage
-from edgetrack.capture.settings import CameraSettings
 from edgetrack.errors import InputError
+from edgetrack.settings.camera import CameraSettings
 from support.daemon import RED_ROBOT
 from support.videos import write_demo_video
 

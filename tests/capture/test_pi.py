@@ -10,8 +10,8 @@ import pytest
 from edgetrack.capture import pi, supervisor
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 from edgetrack.capture.feeds import make_feed, open_camera
-from edgetrack.capture.settings import CameraSettings
 from edgetrack.capture.source import CameraError
+from edgetrack.settings.camera import CameraSettings
 from support.cameras import STAND_INS, PiHardware
 from support.waiting import wait_for
 

@@ -12,8 +12,8 @@ import pytest
 from edgetrack.capture import pi, v4l2
 from edgetrack.capture.feeds import open_camera
 from edgetrack.capture.opencv import UsbCamera
-from edgetrack.capture.settings import CameraSettings
 from edgetrack.capture.source import CameraError
+from edgetrack.settings.camera import CameraSettings
 
 PICTURES, METADATA = 0x04200001, 0x04A00000
 

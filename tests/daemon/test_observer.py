@@ -1,12 +1,12 @@
 import contextlib
 
-from edgetrack.config import load_settings
 from edgetrack.daemon.commands import Add, Inbox, Remove, Reset
 from edgetrack.daemon.loop import Loop
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.plan import make_plan
 from edgetrack.daemon.systemd import Notifier
-from edgetrack.tracking.engine import Engine
+from edgetrack.engine import Engine
+from edgetrack.settings.loader import load_settings
 
 
 class Shadow(Observer):

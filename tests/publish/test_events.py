@@ -3,9 +3,9 @@ from collections import Counter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from edgetrack.settings.zones import Zone, contains
+from edgetrack.track import Track
 from edgetrack.tracking.events import Counts, Monitor
-from edgetrack.tracking.track import Track
-from edgetrack.tracking.zones import Zone, contains
 
 SIZE = (100, 100)
 RIGHT = Zone("right", ((0.5, 0), (1, 0), (1, 1), (0.5, 1)), dwell=0)

@@ -8,7 +8,7 @@ import pytest
 
 from edgetrack.errors import SettingsError
 from edgetrack.publish.mqtt import MAX_WAITING_EVENTS, MqttOutput
-from edgetrack.publish.settings import MqttSettings
+from edgetrack.settings.publish import MqttSettings
 from support.waiting import wait_for
 
 

@@ -4,12 +4,12 @@ import json
 import socket
 import time
 
-from edgetrack.appearance.anatomy import JOINT_NAMES
 from edgetrack.limits import MAX_TARGETS
+from edgetrack.profiles.body.anatomy import JOINT_NAMES
 from edgetrack.publish.message import Messages, encode
-from edgetrack.publish.settings import Address
 from edgetrack.publish.udp import Destination
-from edgetrack.tracking.track import Track
+from edgetrack.settings.publish import Address
+from edgetrack.track import Track
 from support.waiting import wait_for
 
 

@@ -6,13 +6,12 @@
 import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
+from support.paths import PROJECT
 from support.programs import require_program
 
-PROJECT = Path(__file__).parents[2]
 INSTALLER = PROJECT / "firmware_cfg/install.sh"
 HARMLESS = "cat chmod cmp cut dirname install ln mkdir mktemp rm tr"
 STAND_INS = {

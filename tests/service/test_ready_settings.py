@@ -1,14 +1,14 @@
 """The files in firmware_cfg. Checking one starts no output, so none of their addresses is contacted."""
 
 import re
-from pathlib import Path
 
 import pytest
 
-from edgetrack.config import load_settings
+from edgetrack.settings.loader import load_settings
 from edgetrack_tools.cli import main
+from support.paths import PROJECT
 
-FOLDER = Path(__file__).parents[2] / "firmware_cfg"
+FOLDER = PROJECT / "firmware_cfg"
 FILES = sorted([*FOLDER.glob("boards/*.toml"), *FOLDER.glob("uses/*.toml")])
 
 

@@ -1,13 +1,13 @@
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
 from support.daemon import EDGETRACK
+from support.paths import PROJECT
 from support.programs import require_program
 
-UNITS = Path(__file__).parents[2] / "systemd"
+UNITS = PROJECT / "systemd"
 
 
 def directives(name):

@@ -4,11 +4,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edgetrack import schema
-from edgetrack.config import load_settings
 from edgetrack.errors import SettingsError
-from edgetrack.schema import Argument
-from edgetrack.tracking.settings import TrackerSettings
+from edgetrack.settings import schema
+from edgetrack.settings.loader import load_settings
+from edgetrack.settings.schema import Argument
+from edgetrack.settings.tracker import TrackerSettings
 from edgetrack_tools import reference
 from edgetrack_tools.commands.config import toml_lines
 

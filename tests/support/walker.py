@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from edgetrack.appearance import anatomy as body
-from edgetrack.appearance.silhouette import Silhouette
+from edgetrack.profiles.body import anatomy as body
+from edgetrack.profiles.body.silhouette import Silhouette
 
 CORNERS = np.array([(1, *signs) for signs in itertools.product((-1, 1), repeat=3)])
 SCENE_COLOUR, PERSON_COLOUR = (170, 180, 175), (90, 50, 30)

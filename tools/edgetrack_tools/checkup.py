@@ -9,8 +9,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
-from edgetrack.config import Settings
 from edgetrack.errors import EdgetrackError
+from edgetrack.settings.loader import Settings
 
 _PACKAGES = ("numpy", "numba", "msgspec", "paho-mqtt")
 _DEVICE_PATTERNS = ("video*", "media*", "v4l-subdev*", "dma_heap/*")
@@ -133,7 +133,7 @@ def _source(settings: Settings) -> Findings:
 
 
 def _tracker(settings: Settings) -> Findings:
-    from edgetrack.tracking.engine import Engine
+    from edgetrack.engine import Engine
 
     Engine(settings.tracker)  # compiles, or heals the cache, if need be
     yield ok(f"the profile {settings.tracker.profile} is compiled and loads")

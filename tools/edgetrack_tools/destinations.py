@@ -7,11 +7,11 @@ from pathlib import Path
 import cv2
 import msgspec
 
-from edgetrack.capture.settings import source_kind
-from edgetrack.config import Settings
 from edgetrack.errors import InputError
 from edgetrack.files import write_atomically
-from edgetrack.tracking.track import Frame
+from edgetrack.settings.camera import source_kind
+from edgetrack.settings.loader import Settings
+from edgetrack.track import Frame
 
 PICTURE_FORMATS = (".png", ".jpg", ".jpeg")
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from edgetrack.config import Override, Settings, load_settings
 from edgetrack.errors import SettingsError
-from edgetrack.schema import Argument, shown
-from edgetrack.tracking.track import Box
+from edgetrack.settings.loader import Override, Settings, load_settings
+from edgetrack.settings.schema import Argument, shown
+from edgetrack.track import Box
 
 # Flags that are short for one setting. A command need not have them all.
 _SHORTHANDS = {

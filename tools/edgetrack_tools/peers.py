@@ -6,7 +6,7 @@ from typing import Any
 import cv2
 
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Box, Frame, State, Track
+from edgetrack.track import Box, Frame, State, Track
 
 _FACTORIES = {
     "csrt": "TrackerCSRT_create",

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from msgspec import NODEFAULT, Struct
 from msgspec import inspect as kinds
 
-from edgetrack import schema
-from edgetrack.config import Settings
+from edgetrack.settings import schema
+from edgetrack.settings.loader import Settings
 from edgetrack_tools.commands.config import toml_value
 
 _INTRODUCTION = """\

@@ -14,10 +14,10 @@ from edgetrack.capture.feeds import open_camera
 from edgetrack.capture.folder import PICTURE_SUFFIXES, read_picture
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.orient import orient
-from edgetrack.capture.settings import CameraSettings, source_kind
-from edgetrack.capture.source import Camera, Capture, Crop
+from edgetrack.capture.source import Camera, Capture
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Frame
+from edgetrack.settings.camera import CameraSettings, source_kind
+from edgetrack.track import Crop, Frame
 
 log = logging.getLogger("edgetrack.calibrate")
 

@@ -4,10 +4,10 @@ import logging
 import sys
 from pathlib import Path
 
-from edgetrack.config import load_settings
+from edgetrack.engine import Engine
 from edgetrack.errors import EdgetrackError
 from edgetrack.redact import redact
-from edgetrack.tracking.engine import Engine
+from edgetrack.settings.loader import load_settings
 
 
 def main(path: str) -> None:

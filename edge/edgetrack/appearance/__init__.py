@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from edgetrack.appearance.base import BoxAppearance
-    from edgetrack.tracking.settings import TrackerSettings
+    from edgetrack.settings.tracker import TrackerSettings
 
 # Imported, and so compiled, only when chosen.
 BOX_APPEARANCES = {
-    "learned": "edgetrack.appearance.learned:Learned",
-    "sequence": "edgetrack.appearance.sequence:Sequence",
-    "histogram": "edgetrack.appearance.histogram:Histogram",
-    "face": "edgetrack.appearance.face:Face",
-    "skin": "edgetrack.appearance.skin:Skin",
+    "learned": "edgetrack.appearance.learned.model:Learned",
+    "sequence": "edgetrack.appearance.sequence.model:Sequence",
+    "histogram": "edgetrack.appearance.sequence.histogram:Histogram",
+    "face": "edgetrack.appearance.skin.face:Face",
+    "skin": "edgetrack.appearance.skin.model:Skin",
 }
 
 

@@ -12,7 +12,7 @@ from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import Floats, Ints
 
 if TYPE_CHECKING:
-    from edgetrack.tracking.settings import TrackerSettings
+    from edgetrack.settings.tracker import TrackerSettings
 
 # A state says how a box differs from the region last looked at. A pose is a state between lattice points.
 BOX_DIMENSIONS = 4

@@ -5,12 +5,11 @@ from typing import NamedTuple, TypeVar
 
 from edgetrack.calibration.floor import Floor
 from edgetrack.calibration.lens import Lens
-from edgetrack.calibration.settings import CalibrationSettings
 from edgetrack.calibration.view import Point, Size, View
-from edgetrack.capture.settings import CameraSettings
-from edgetrack.capture.source import Crop
 from edgetrack.errors import InputError, SettingsError
-from edgetrack.tracking.track import Box
+from edgetrack.settings.calibration import CalibrationSettings
+from edgetrack.settings.camera import CameraSettings
+from edgetrack.track import Box, Crop
 
 _FileT = TypeVar("_FileT", Lens, Floor)
 

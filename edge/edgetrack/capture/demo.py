@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from edgetrack.capture import demo_art as art
 from edgetrack.capture.source import Capture
-from edgetrack.tracking.track import Box, Frame
+from edgetrack.track import Box, Frame
 
 LAP = 20.0  # seconds, after which the scene repeats
 ALL_IN_VIEW = 3.5  # seconds into a lap

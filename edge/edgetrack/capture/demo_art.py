@@ -9,7 +9,7 @@ from typing import TypeAlias, cast
 import cv2
 import numpy as np
 
-from edgetrack.tracking.track import Frame
+from edgetrack.track import Frame
 
 WIDTH, HEIGHT = 640, 480
 PILLAR = slice(415, 510)  # columns

@@ -6,9 +6,9 @@ from edgetrack.capture import pi, v4l2
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.opencv import StreamCamera, UsbCamera
 from edgetrack.capture.player import Player
-from edgetrack.capture.settings import CameraSettings, source_kind
 from edgetrack.capture.source import Camera, CameraError, Feed
 from edgetrack.capture.supervisor import Supervisor
+from edgetrack.settings.camera import CameraSettings, source_kind
 
 
 def make_feed(settings: CameraSettings, boxed: bool = False) -> Feed:

@@ -11,7 +11,7 @@ import numpy as np
 from edgetrack.capture.source import Capture
 from edgetrack.capture.video import silence_opencv
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Frame
+from edgetrack.track import Frame
 
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".ppm", ".pgm")
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from edgetrack.capture.demo import ALL_IN_VIEW, LAP, DemoScene
 from edgetrack.capture.folder import PictureFolder
 from edgetrack.capture.orient import orient
-from edgetrack.capture.settings import CameraSettings, source_kind
 from edgetrack.capture.source import Capture, Footage
 from edgetrack.capture.video import VideoFile
 from edgetrack.errors import InputError
-from edgetrack.schema import shown, suggestion
+from edgetrack.settings.camera import CameraSettings, source_kind
+from edgetrack.settings.schema import shown, suggestion
 
 
 def open_footage(settings: CameraSettings, *, boxed: bool = False, endless: bool = False) -> Footage:

@@ -9,11 +9,11 @@ from typing import cast
 import cv2
 
 from edgetrack.capture import v4l2
-from edgetrack.capture.settings import CameraSettings
-from edgetrack.capture.source import CameraError, Capture, Crop
+from edgetrack.capture.source import CameraError, Capture
 from edgetrack.capture.video import silence_opencv
 from edgetrack.redact import redact
-from edgetrack.tracking.track import Frame
+from edgetrack.settings.camera import CameraSettings
+from edgetrack.track import Crop, Frame
 
 _LARGEST_UNCOMPRESSED = 640 * 480  # pixels that USB 2 carries at 30 frames a second
 _UNDECODABLE_IN_A_ROW = 5  # a webcam sends the odd broken JPEG

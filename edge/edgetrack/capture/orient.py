@@ -4,8 +4,8 @@ from typing import cast
 
 import cv2
 
-from edgetrack.capture.settings import CameraSettings
-from edgetrack.tracking.track import Frame
+from edgetrack.settings.camera import CameraSettings
+from edgetrack.track import Frame
 
 _ROTATIONS = {90: cv2.ROTATE_90_CLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_COUNTERCLOCKWISE}
 _FLIP_CODES = {"horizontal": 1, "vertical": 0}

@@ -8,8 +8,9 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from edgetrack.capture.settings import CameraSettings
-from edgetrack.capture.source import CameraError, Capture, Crop
+from edgetrack.capture.source import CameraError, Capture
+from edgetrack.settings.camera import CameraSettings
+from edgetrack.track import Crop
 
 _BUFFERS = 5  # one being tracked, one waiting for the loop, one queued by picamera2, two filling
 _SETTLING = 1.5  # seconds for exposure and white balance, before they are locked

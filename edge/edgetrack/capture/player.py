@@ -3,7 +3,8 @@
 import math
 import time
 
-from edgetrack.capture.source import Capture, Crop, Footage
+from edgetrack.capture.source import Capture, Footage
+from edgetrack.track import Crop
 
 MAX_LAG = 0.25  # seconds; further behind than this, play on from here instead of racing to catch up
 _TOLERANCE = 1e-6  # seconds

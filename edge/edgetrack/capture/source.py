@@ -2,16 +2,13 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import Protocol, TypeAlias
+from typing import Protocol
 
 import msgspec
 import numpy as np
 
 from edgetrack.errors import EdgetrackError
-from edgetrack.tracking.track import Frame
-
-# x, y, w, h: the part of a Pi camera's sensor that its mode reads
-Crop: TypeAlias = tuple[int, int, int, int]
+from edgetrack.track import Crop, Frame
 
 _NO_IMAGE: Frame = np.zeros((0, 0, 3), np.uint8)
 

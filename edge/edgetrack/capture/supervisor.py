@@ -12,11 +12,11 @@ from collections.abc import Callable
 import numpy as np
 
 from edgetrack.capture.orient import orient
-from edgetrack.capture.settings import CameraSettings
-from edgetrack.capture.source import Camera, CameraError, Capture, Crop
+from edgetrack.capture.source import Camera, CameraError, Capture
 from edgetrack.faults import Backoff, Fault
 from edgetrack.limits import MAX_FRAME_SIDE, MIN_FRAME_SIDE
-from edgetrack.tracking.track import Frame
+from edgetrack.settings.camera import CameraSettings
+from edgetrack.track import Crop, Frame
 
 # Seconds past a call's own time limits, after which the driver is taken to be stuck.
 _GRACE_TO_OPEN = 60.0

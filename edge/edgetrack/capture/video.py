@@ -11,7 +11,7 @@ import cv2
 from edgetrack.capture.containers import is_cut_short
 from edgetrack.capture.source import Capture
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Frame
+from edgetrack.track import Frame
 
 _FALLBACK_FPS = 30.0
 _RETRIES = 30  # unreadable frames in a row that mean the end

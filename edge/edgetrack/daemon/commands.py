@@ -10,11 +10,11 @@ from typing import Annotated, NamedTuple, TypeAlias
 import msgspec
 from msgspec import Meta
 
-from edgetrack import schema
-from edgetrack.config import Settings
 from edgetrack.errors import EdgetrackError, InputError
 from edgetrack.publish.message import VERSION, Reply, encode
-from edgetrack.tracking.track import Box
+from edgetrack.settings import schema
+from edgetrack.settings.loader import Settings
+from edgetrack.track import Box
 
 MAX_COMMAND_BYTES = 1024
 MAX_WAITING_COMMANDS = 64

@@ -10,7 +10,7 @@ import time
 from concurrent.futures import Future
 from pathlib import Path
 
-from edgetrack.capture.source import Capture, Crop, Feed
+from edgetrack.capture.source import Capture, Feed
 from edgetrack.daemon.commands import Add, Command, Inbox, Outcome, Pause, Remove, Reset, Resume, Save
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.outputs import Outputs
@@ -18,10 +18,10 @@ from edgetrack.daemon.pilot import Pilot
 from edgetrack.daemon.plan import Plan
 from edgetrack.daemon.reporter import Reporter
 from edgetrack.daemon.systemd import Notifier
+from edgetrack.engine import Engine
 from edgetrack.errors import EdgetrackError, InputError, SettingsError
 from edgetrack.publish.message import Mode, Size
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.track import Track
+from edgetrack.track import Crop, Track
 
 _LONGEST_WAIT = 0.1  # seconds for a frame, before signals and the watchdog are seen to
 _SILENCE = 1.0  # seconds that a frame may be overdue before consumers are told that nothing is seen

@@ -4,12 +4,12 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from edgetrack.capture.source import Capture
-from edgetrack.config import Settings
 from edgetrack.daemon.commands import Add, Remove, Reset
 from edgetrack.daemon.portable import Portable
+from edgetrack.engine import Engine
 from edgetrack.publish.output import Output
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.track import Track
+from edgetrack.settings.loader import Settings
+from edgetrack.track import Track
 
 
 class Observer(Output):

@@ -6,11 +6,11 @@ Each is imported only when it is switched on, since most weigh megabytes.
 from collections.abc import Callable, Iterator
 
 from edgetrack.capture.feeds import is_footage
-from edgetrack.config import Settings
 from edgetrack.daemon.commands import Inbox
 from edgetrack.publish.message import EventMessage, OutputHealth, StatusMessage, TargetsMessage, encode
 from edgetrack.publish.output import Output
 from edgetrack.publish.udp import UdpOutput
+from edgetrack.settings.loader import Settings
 
 
 def _udp(settings: Settings, inbox: Inbox | None) -> Output | None:

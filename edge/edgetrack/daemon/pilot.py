@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from edgetrack.capture.source import Capture
 from edgetrack.daemon.commands import Add, Remove, Reset
 from edgetrack.daemon.observer import Observer
+from edgetrack.engine import Engine
 from edgetrack.errors import InputError
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.track import Track
+from edgetrack.track import Track
 
 
 class Pilot:

@@ -12,12 +12,12 @@ from typing import NamedTuple
 from edgetrack.calibration.surveyor import Surveyor, make_surveyor
 from edgetrack.capture.feeds import make_feed
 from edgetrack.capture.source import Feed
-from edgetrack.config import Settings
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
 from edgetrack.daemon.portable import Portable, make_portable
+from edgetrack.engine import Engine
 from edgetrack.publish.output import Output
-from edgetrack.tracking.engine import Engine
+from edgetrack.settings.loader import Settings
 
 
 class Plan(NamedTuple):

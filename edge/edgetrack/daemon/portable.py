@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import msgspec
 from msgspec import inspect as kinds
 
-from edgetrack import schema
-from edgetrack.config import Settings
+from edgetrack.settings import schema
+from edgetrack.settings.loader import Settings
 
 Portable: TypeAlias = dict[str, Any]  # plain values, with each file's bytes in place of its path
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from edgetrack.calibration.surveyor import Surveyor
 from edgetrack.capture.source import Feed
-from edgetrack.config import Settings
 from edgetrack.daemon.health import Meter, resident_mb, temperature_c
 from edgetrack.daemon.outputs import Outputs
 from edgetrack.publish.message import (
@@ -19,8 +18,9 @@ from edgetrack.publish.message import (
 )
 from edgetrack.publish.shaping import RateLimit, Smoother, look_ahead
 from edgetrack.redact import redact
+from edgetrack.settings.loader import Settings
+from edgetrack.track import Track
 from edgetrack.tracking.events import Event, Monitor
-from edgetrack.tracking.track import Track
 
 
 class Reporter:

@@ -10,7 +10,6 @@ from collections.abc import Callable
 
 import cv2
 
-from edgetrack.config import Settings
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.loop import Loop
 from edgetrack.daemon.observer import Observer
@@ -20,6 +19,7 @@ from edgetrack.daemon.systemd import Notifier
 from edgetrack.errors import EdgetrackError
 from edgetrack.publish.output import Output
 from edgetrack.redact import redact
+from edgetrack.settings.loader import Settings
 
 _START_EXTENSION = 30  # seconds that systemd is asked to wait, again and again
 _LONGEST_START = 1800  # seconds, after which it is no longer asked

@@ -10,9 +10,10 @@ from edgetrack.kernels.exact import clamp_int, floor, nearest
 from edgetrack.kernels.picture import Picture
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Bytes, Ints, ShortRows, Shorts, zeros
-from edgetrack.native.vectors import Vector, convert, load, store
+from edgetrack.native.vectors import Vector, convert, load, reinterpret, store
 
 PIXEL_BYTES = 4  # blue, green, red and one without meaning
+SPLIT_BYTES = 16 * PIXEL_BYTES
 BLUE, GREEN, RED = 0, 1, 2
 LANES = 32
 WEIGHT_BITS = 7  # a difference of two bytes times a weight fits 16 bits
@@ -31,6 +32,14 @@ def taps(position: float, step: float, limit: int) -> tuple[int, int, int]:
 @kernel
 def blend(first: Vector, second: Vector, weight: Vector | int) -> Vector:
     return first + (((second - first) * weight + HALF_WEIGHT) >> WEIGHT_BITS)
+
+
+@kernel
+def split_colours(row: Bytes, column: int) -> tuple[Vector, Vector, Vector]:
+    """Blue, green and red of sixteen pixels, as int16."""
+    packed = reinterpret(load(row, column * PIXEL_BYTES, SPLIT_BYTES), np.int32)
+    blue_green = convert(packed, np.int16)
+    return blue_green & 0xFF, (blue_green >> 8) & 0xFF, convert(packed >> 16, np.int16) & 0xFF
 
 
 class Window(Scratch):

@@ -13,7 +13,7 @@ from paho.mqtt.client import MQTTMessage
 from edgetrack.publish.message import EventMessage, StatusMessage, TargetsMessage, encode
 from edgetrack.publish.mqtt import CommandSink, MqttOutput
 from edgetrack.publish.outbox import Letter
-from edgetrack.publish.settings import MqttSettings
+from edgetrack.settings.publish import MqttSettings
 from edgetrack.tracking.events import Counts
 
 # Home Assistant writes every change to its database, so changes are few.

@@ -10,7 +10,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from edgetrack.errors import SettingsError
 from edgetrack.files import read_secret
-from edgetrack.publish.settings import MqttSettings, parse_broker
+from edgetrack.settings.publish import MqttSettings, parse_broker
 
 CREDENTIAL_NAME = "mqtt-password"
 

@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias
 
 import msgspec
 
+from edgetrack.track import Point, State, Track
 from edgetrack.tracking.events import Counts, Event, EventKind
-from edgetrack.tracking.track import Point, State, Track
 
 VERSION = 1
 TOPIC_ROOT = "edgetrack"

@@ -10,7 +10,7 @@ from edgetrack.publish.login import Login
 from edgetrack.publish.message import TOPIC_ROOT, EventMessage, OutputHealth, StatusMessage, TargetsMessage
 from edgetrack.publish.outbox import Letter, Outbox
 from edgetrack.publish.output import Output
-from edgetrack.publish.settings import MqttSettings
+from edgetrack.settings.publish import MqttSettings
 
 MAX_WAITING_EVENTS = 1000
 MAX_WAITING_LETTERS = 256  # replies and the like

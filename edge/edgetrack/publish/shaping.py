@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from edgetrack.publish.settings import PublishSettings
-from edgetrack.tracking.track import Point, Track
+from edgetrack.settings.publish import PublishSettings
+from edgetrack.track import Point, Track
 
 _SPEED_CUTOFF = 1.0  # hertz, for the speed that steers the cutoff
 _FURTHEST_AHEAD = 1.0  # seconds; a straight line says nothing beyond this

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from edgetrack.publish.message import Target, TargetsMessage
 from edgetrack.publish.osc import INT32_LIMIT, bundles, osc_message
-from edgetrack.publish.settings import Address
 from edgetrack.publish.udp import UdpOutput
+from edgetrack.settings.publish import Address
 
 _CURSOR, _BLOB = "/tuio/2Dcur", "/tuio/2Dblb"
 _NO_TURN = 0.0  # boxes are upright: their angle, its rate and its acceleration

@@ -8,7 +8,7 @@ from typing import Any
 from edgetrack.faults import Backoff, Fault
 from edgetrack.publish.message import OutputHealth, TargetsMessage
 from edgetrack.publish.output import Output
-from edgetrack.publish.settings import Address
+from edgetrack.settings.publish import Address
 
 _LOOK_UP_EVERY = 60.0  # seconds: a name can move to another address
 _SENDS_TO_RECOVER = 30  # in a row, so that a flickering link is one outage in the log

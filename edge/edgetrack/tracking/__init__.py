@@ -1,1 +1,1 @@
-"""The life of a track, and the profiles. No I/O, no clock, no threads."""
+"""What every room shares: the life of a track, following, finding again, and events. No I/O, clock or thread."""

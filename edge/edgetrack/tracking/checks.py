@@ -7,7 +7,7 @@ import numpy as np
 
 from edgetrack.errors import InputError
 from edgetrack.limits import MAX_BOX_PICTURES, MAX_FRAME_SIDE, MIN_BOX_SIDE, MIN_FRAME_SIDE
-from edgetrack.tracking.track import Box
+from edgetrack.track import Box
 
 CHANNEL_SHAPES = ((), (1,), (3,), (4,))  # grey, grey, BGR, BGRA
 

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import msgspec
 
-from edgetrack.tracking.track import Track
-from edgetrack.tracking.zones import Zone
+from edgetrack.settings.zones import Zone
+from edgetrack.track import Track
 
 EventKind: TypeAlias = Literal["new", "lost", "found", "ended", "entered", "left"]
 

@@ -34,10 +34,10 @@ from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.search.motion import diffusion
 from edgetrack.search.problem import Problem
+from edgetrack.track import Point
 from edgetrack.tracking.scene import NO_CLAIM, Claim, Scene
 from edgetrack.tracking.scout import BAR_PER_CLUTTER, NO_EVIDENCE, SIDES, Scout
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, Lifetimes, Target
-from edgetrack.tracking.track import Point
 
 # The filter, for the usual time step.
 TEMPERATURE = 0.1

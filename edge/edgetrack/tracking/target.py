@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, kernel
 from edgetrack.search.motion import Motion
-from edgetrack.tracking.track import Point, State, Track
+from edgetrack.track import Point, State, Track
 
 FREE, TENTATIVE, TRACKING, COASTING, LOST = range(5)
 STATE_NAMES: dict[int, State] = {TRACKING: "tracking", COASTING: "coasting", LOST: "lost"}

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.source import Capture
-from edgetrack.config import Settings
-from edgetrack.tracking.engine import Engine
+from edgetrack.engine import Engine
+from edgetrack.settings.loader import Settings
 from edgetrack_tools.bench.timing import Cost, Stopwatch
 from edgetrack_tools.peers import Peer
 

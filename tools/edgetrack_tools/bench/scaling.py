@@ -10,9 +10,9 @@ import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.settings import TrackerSettings
-from edgetrack.tracking.track import Box, Frame, State
+from edgetrack.engine import Engine
+from edgetrack.settings.tracker import TrackerSettings
+from edgetrack.track import Box, Frame, State
 from edgetrack_tools.bench.timing import Cost, Stopwatch
 
 FRAMES = 300  # of each case

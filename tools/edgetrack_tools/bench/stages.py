@@ -10,16 +10,16 @@ import numpy as np
 from msgspec.structs import replace
 
 from edgetrack.capture.feeds import make_feed
-from edgetrack.config import Settings
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.health import resident_mb
 from edgetrack.daemon.loop import Loop
 from edgetrack.daemon.plan import Plan
 from edgetrack.daemon.systemd import Notifier
+from edgetrack.engine import Engine
 from edgetrack.errors import InputError
-from edgetrack.publish.settings import Address
 from edgetrack.publish.udp import UdpOutput
-from edgetrack.tracking.engine import Engine
+from edgetrack.settings.loader import Settings
+from edgetrack.settings.publish import Address
 from edgetrack_tools.bench.timing import Cost, Stopwatch
 
 

@@ -9,10 +9,10 @@ import msgspec
 
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 from edgetrack.capture.footage import open_footage
-from edgetrack.capture.settings import source_kind
-from edgetrack.config import Settings
 from edgetrack.files import write_atomically
-from edgetrack.tracking.settings import TrackerSettings
+from edgetrack.settings.camera import source_kind
+from edgetrack.settings.loader import Settings
+from edgetrack.settings.tracker import TrackerSettings
 from edgetrack_tools import flags
 from edgetrack_tools.bench import scaling
 from edgetrack_tools.bench.footage import kernel_shares, time_peer

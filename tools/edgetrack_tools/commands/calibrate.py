@@ -12,7 +12,7 @@ from edgetrack.calibration.floor import Floor
 from edgetrack.calibration.lens import Lens
 from edgetrack.calibration.view import Size
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Box
+from edgetrack.track import Box
 from edgetrack_calib import floor
 from edgetrack_calib.boards import Board
 from edgetrack_calib.colour import Marked, fit_colour

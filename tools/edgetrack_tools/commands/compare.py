@@ -12,11 +12,11 @@ from typing import TypeVar, get_args
 
 from msgspec.structs import replace
 
-from edgetrack.config import Settings
 from edgetrack.errors import InputError, SettingsError
 from edgetrack.limits import MAX_PARTICLES, MAX_ROUNDS
-from edgetrack.schema import shown, suggestion
-from edgetrack.tracking.settings import SearchName, TrackerSettings
+from edgetrack.settings.loader import Settings
+from edgetrack.settings.schema import shown, suggestion
+from edgetrack.settings.tracker import SearchName, TrackerSettings
 from edgetrack_tools import flags
 from edgetrack_tools.comparison import scenes
 from edgetrack_tools.comparison.report import plot_results, print_results, write_csv

@@ -6,14 +6,14 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from edgetrack import schema
 from edgetrack.calibration.surveyor import make_surveyor
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
+from edgetrack.engine import check_settings
 from edgetrack.errors import InputError
 from edgetrack.redact import redact
-from edgetrack.schema import Section
-from edgetrack.tracking.engine import check_settings
+from edgetrack.settings import schema
+from edgetrack.settings.schema import Section
 from edgetrack_tools import flags
 
 

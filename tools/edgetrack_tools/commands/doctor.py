@@ -2,9 +2,9 @@
 
 import argparse
 
-from edgetrack.config import Settings
 from edgetrack.errors import SettingsError
 from edgetrack.redact import redact
+from edgetrack.settings.loader import Settings
 from edgetrack_tools import checkup, flags
 
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import cv2
 from msgspec.structs import replace
 
+from edgetrack.engine import Engine
 from edgetrack.errors import InputError
 from edgetrack.files import write_atomically
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.settings import TrackerSettings
+from edgetrack.settings.tracker import TrackerSettings
 from edgetrack_tools import flags
 from edgetrack_tools.destinations import check_destinations
 from edgetrack_tools.evaluation.clips import Clip, Shot, find_clips

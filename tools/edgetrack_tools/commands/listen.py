@@ -8,7 +8,7 @@ import signal
 import time
 from typing import TYPE_CHECKING
 
-from edgetrack.publish.settings import parse_address
+from edgetrack.settings.publish import parse_address
 from edgetrack_tools import flags
 from edgetrack_tools.listening.boards import Boards
 from edgetrack_tools.listening.lines import line

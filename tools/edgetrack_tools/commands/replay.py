@@ -9,8 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from edgetrack.config import Settings
 from edgetrack.daemon.recording.format import is_recording
+from edgetrack.settings.loader import Settings
 from edgetrack_tools import flags
 from edgetrack_tools.destinations import check_destinations, check_suffix, named_files
 from edgetrack_tools.plots import PLOT_FORMATS, check_plot

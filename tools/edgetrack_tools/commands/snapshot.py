@@ -7,9 +7,9 @@ from pathlib import Path
 
 from edgetrack.capture.feeds import is_footage, open_camera
 from edgetrack.capture.footage import open_footage
-from edgetrack.capture.settings import CameraSettings
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Frame
+from edgetrack.settings.camera import CameraSettings
+from edgetrack.track import Frame
 from edgetrack_tools import flags
 from edgetrack_tools.destinations import (
     PICTURE_FORMATS,

@@ -10,11 +10,11 @@ from msgspec.structs import replace
 
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 from edgetrack.capture.footage import open_footage
-from edgetrack.capture.settings import CameraSettings
+from edgetrack.engine import Engine
 from edgetrack.limits import MAX_PARTICLES
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.settings import TrackerSettings
-from edgetrack.tracking.track import Box
+from edgetrack.settings.camera import CameraSettings
+from edgetrack.settings.tracker import TrackerSettings
+from edgetrack.track import Box
 from edgetrack_tools.evaluation.clips import Clip, Shot
 from edgetrack_tools.evaluation.labels import Crowd
 

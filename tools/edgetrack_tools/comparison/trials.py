@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edgetrack.engine import Engine
 from edgetrack.errors import InputError
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.settings import TrackerSettings
+from edgetrack.settings.tracker import TrackerSettings
 from edgetrack_tools.comparison.scenes import TARGET, Scene
 from edgetrack_tools.evaluation.clips import Shot
 from edgetrack_tools.evaluation.labels import ABSENT, Boxes

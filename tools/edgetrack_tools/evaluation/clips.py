@@ -13,11 +13,11 @@ import cv2
 import numpy as np
 
 from edgetrack.capture.footage import open_footage
-from edgetrack.capture.settings import CameraSettings
 from edgetrack.capture.source import Footage
 from edgetrack.errors import InputError
 from edgetrack.files import read_text
-from edgetrack.tracking.track import Box, Frame
+from edgetrack.settings.camera import CameraSettings
+from edgetrack.track import Box, Frame
 from edgetrack_tools.evaluation.labels import Boxes, Crowd, read_boxes, read_mot
 
 log = logging.getLogger("edgetrack.evaluate")

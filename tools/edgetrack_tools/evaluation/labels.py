@@ -10,7 +10,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Box
+from edgetrack.track import Box
 from edgetrack_calib.table import Row, Table, read_table
 
 Boxes: TypeAlias = npt.NDArray[np.float64]  # (frames, 4); a row of NaN where there is no target

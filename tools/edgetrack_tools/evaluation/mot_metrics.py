@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 import numpy.typing as npt
 
-from edgetrack.tracking.track import Box
+from edgetrack.track import Box
 from edgetrack_tools.evaluation.labels import Crowd
 from edgetrack_tools.evaluation.metrics import overlap
 

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Box, Frame, Track
+from edgetrack.track import Box, Frame, Track
 from edgetrack_tools.evaluation.clips import Shot
 from edgetrack_tools.evaluation.labels import ABSENT
 from edgetrack_tools.evaluation.metrics import SingleScore, score_single

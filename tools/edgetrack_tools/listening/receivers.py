@@ -13,7 +13,7 @@ from edgetrack.errors import InputError
 from edgetrack.publish.link import Link
 from edgetrack.publish.login import Login
 from edgetrack.publish.message import TOPIC_ROOT
-from edgetrack.publish.settings import Address, MqttSettings
+from edgetrack.settings.publish import Address, MqttSettings
 
 _MAX_WAITING = 20_000
 _KINDS = ("targets", "events", "status", "availability", "reply")

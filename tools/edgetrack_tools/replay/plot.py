@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edgetrack.tracking.track import Frame
+from edgetrack.track import Frame
 from edgetrack_tools.plots import new_figure, save_figure
 from edgetrack_tools.replay.steps import Step
 from edgetrack_tools.replay.video import track_colour

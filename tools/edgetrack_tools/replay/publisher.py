@@ -4,10 +4,10 @@ import math
 import time
 
 from edgetrack.capture.player import MAX_LAG
-from edgetrack.config import Settings
 from edgetrack.daemon.outputs import open_outputs
 from edgetrack.daemon.reporter import Reporter
 from edgetrack.errors import SettingsError
+from edgetrack.settings.loader import Settings
 from edgetrack_tools.replay.steps import Step
 
 

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from edgetrack.calibration.surveyor import Surveyor, make_surveyor
-from edgetrack.config import Settings, load_settings
 from edgetrack.daemon.portable import make_portable, unpack_portable
 from edgetrack.daemon.recording.format import Change, End, Keyframe, Shot, read_records
+from edgetrack.engine import Engine
 from edgetrack.errors import InputError, SettingsError
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.track import Frame, Track
+from edgetrack.settings.loader import Settings, load_settings
+from edgetrack.track import Frame, Track
 from edgetrack_tools.replay.steps import Step, read_background, start_engine
 
 log = logging.getLogger("edgetrack.replay")

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import msgspec
 
-from edgetrack.appearance.anatomy import JOINT_NAMES
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Track
+from edgetrack.profiles.body.anatomy import JOINT_NAMES
+from edgetrack.track import Track
 from edgetrack_tools.replay.steps import Step
 
 CSV_COLUMNS = ("frame", "time", "id", "label", "state", "x", "y", "w", "h", "confidence", "vx", "vy")

@@ -8,10 +8,10 @@ from edgetrack.calibration.surveyor import Surveyor, make_surveyor
 from edgetrack.capture.folder import read_picture
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.orient import orient
-from edgetrack.config import Settings
+from edgetrack.engine import Engine
 from edgetrack.errors import InputError, SettingsError
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.track import Box, Frame, Track
+from edgetrack.settings.loader import Settings
+from edgetrack.track import Box, Frame, Track
 
 
 class Step(NamedTuple):

@@ -10,8 +10,8 @@ import cv2
 import numpy as np
 
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Frame, Point, Track
-from edgetrack.tracking.zones import Zone
+from edgetrack.settings.zones import Zone
+from edgetrack.track import Frame, Point, Track
 from edgetrack_tools.replay.steps import Step
 
 Colour: TypeAlias = tuple[int, int, int]  # b, g, r

@@ -7,10 +7,10 @@ import re
 import socket
 from email.message import Message
 
-from edgetrack.daemon.settings import PreviewSettings
 from edgetrack.errors import SettingsError
 from edgetrack.files import read_secret
-from edgetrack.publish.settings import Address
+from edgetrack.settings.daemon import PreviewSettings
+from edgetrack.settings.publish import Address
 
 CREDENTIAL_NAME = "preview-token"
 _TOKEN = re.compile(r"[!-~]{12,256}")

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from edgetrack.calibration import colour
-from edgetrack.tracking.track import Frame, Point
+from edgetrack.track import Frame, Point
 
 _LONGEST_SIDE = 960  # pixels
 _QUALITY = 80

@@ -21,7 +21,6 @@ from msgspec.structs import replace
 
 from edgetrack.calibration.colour import ColourProfile
 from edgetrack.capture.source import Capture
-from edgetrack.config import Settings
 from edgetrack.daemon.commands import Add, Inbox, Remove, Reset
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.portable import Portable
@@ -29,13 +28,14 @@ from edgetrack.daemon.preview.gate import Gate
 from edgetrack.daemon.preview.metrics import metrics
 from edgetrack.daemon.preview.pictures import jpeg, teach_at
 from edgetrack.daemon.preview.server import Response, Server
-from edgetrack.daemon.settings import PreviewSettings
+from edgetrack.engine import Engine
 from edgetrack.errors import InputError
 from edgetrack.publish.message import EventMessage, StatusMessage, Target, TargetsMessage, encode
-from edgetrack.publish.settings import Address
-from edgetrack.tracking.engine import Engine
+from edgetrack.settings.daemon import PreviewSettings
+from edgetrack.settings.loader import Settings
+from edgetrack.settings.publish import Address
+from edgetrack.track import Frame, Point, Track
 from edgetrack.tracking.events import Counts
-from edgetrack.tracking.track import Frame, Point, Track
 
 _SHORTEST_GAP = 0.055  # seconds between pictures: every other frame at 30 a second
 _FRAME_PATIENCE = 1.0  # seconds, after which a viewer gets the status without a picture

@@ -14,7 +14,7 @@ from urllib.parse import parse_qs
 from edgetrack.daemon.preview.gate import Gate
 from edgetrack.errors import EdgetrackError, InputError
 from edgetrack.publish.message import encode
-from edgetrack.publish.settings import Address
+from edgetrack.settings.publish import Address
 
 MAX_CONNECTIONS = 32
 MAX_BODY_BYTES = 4096

@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Box, Frame, Track
+from edgetrack.track import Box, Frame, Track
 
 SUFFIX = ".etrec"
 VERSION = 1

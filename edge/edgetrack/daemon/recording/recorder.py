@@ -10,15 +10,15 @@ from collections.abc import Callable
 import cv2
 
 from edgetrack.capture.source import Capture
-from edgetrack.config import Settings
 from edgetrack.daemon.commands import Add, Remove, Reset
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.portable import Portable
 from edgetrack.daemon.recording.format import Change, Keyframe, Picture, Shot
+from edgetrack.engine import Engine
 from edgetrack.faults import Fault
 from edgetrack.publish.message import OutputHealth
-from edgetrack.tracking.engine import Engine
-from edgetrack.tracking.track import Box, Frame, Track
+from edgetrack.settings.loader import Settings
+from edgetrack.track import Box, Frame, Track
 
 _BACKLOG_BYTES = 24 * 2**20  # of pictures that wait for the thread
 _BACKLOG_FRAMES = (2, 256)  # the least and the most, whatever their size

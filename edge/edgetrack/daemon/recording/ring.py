@@ -19,10 +19,10 @@ from edgetrack.capture.source import Capture
 from edgetrack.daemon.recording.format import SUFFIX, Keyframe, Shot, pack
 from edgetrack.daemon.recording.recorder import Recorder
 from edgetrack.daemon.recording.tape import Tape
-from edgetrack.daemon.settings import RingSettings
 from edgetrack.errors import InputError, SettingsError
 from edgetrack.publish.message import EventMessage
-from edgetrack.tracking.track import Track
+from edgetrack.settings.daemon import RingSettings
+from edgetrack.track import Track
 
 Reason: TypeAlias = Literal["saved", "lost"]
 

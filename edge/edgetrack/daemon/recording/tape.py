@@ -10,7 +10,7 @@ from edgetrack.capture.source import Capture
 from edgetrack.daemon.recording.format import FILE_HEADER, End, Keyframe, Shot, pack
 from edgetrack.daemon.recording.recorder import Recorder
 from edgetrack.errors import InputError
-from edgetrack.tracking.track import Track
+from edgetrack.track import Track
 
 _SYNC_EVERY = 1.0  # seconds: what a power cut can cost, besides the backlog
 _LONGEST_CLOSE = 20.0  # seconds for the backlog to reach the disk

@@ -43,8 +43,9 @@ def build(module: str, output: Path, *, for_board: bool) -> dict[str, str]:
 
 
 def _source_digests() -> dict[str, str]:
-    """Every imported file of this package, and any other that holds compiled functions."""
+    """Every imported file of this package but the settings, which kernels never see, and any other with kernels."""
     names = {name for name in sys.modules if name.partition(".")[0] == "edgetrack"}
+    names -= {name for name in names if name.startswith("edgetrack.settings")}
     names |= {function.__module__ for function in [*KERNELS, *(entry.function for entry in ENTRIES)]}
     paths = sorted(str(sys.modules[name].__file__) for name in names)
     return {path: digest(Path(path).read_bytes()) for path in paths}

@@ -1,1 +1,0 @@
-"""Where is there something new? Faces, motion and colour."""

@@ -1,0 +1,1 @@
+"""The default appearance, learnt from the target as it goes."""

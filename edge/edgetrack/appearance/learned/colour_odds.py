@@ -1,0 +1,78 @@
+"""Colour histograms of a target and its surroundings, and the table of odds between them."""
+
+import numpy as np
+
+from edgetrack.appearance.learned.channels import COLOUR_BINS, Channels
+from edgetrack.kernels.exact import clamp_int, nearest
+from edgetrack.native import Scratch, entry, kernel
+from edgetrack.native.buffers import Bytes, Singles, zeros
+from edgetrack.native.vectors import convert, load, splat, square_root, store, total
+
+LANES = 16
+CERTAIN = 255
+UNSEEN_SHARE = 6.4e-05  # added to both histograms, so that a colour in neither is undecided
+CORE = 0.77  # of a box's sides; its rim is mostly background
+FIXED_ONE = 65536
+
+
+@kernel
+def span(centre: float, length: float, limit: int) -> tuple[int, int]:
+    return clamp_int(nearest(centre - length / 2), 0, limit), clamp_int(
+        nearest(centre + length / 2), 0, limit
+    )
+
+
+@kernel
+def blend_histogram(histogram: Singles, other: Singles, rate: float) -> None:
+    """A trace is always left: shares that fade to subnormal numbers make some processors very slow."""
+    for at in range(0, COLOUR_BINS, LANES):
+        store(
+            histogram, at, load(histogram, at, LANES) * (1.0 - rate) + load(other, at, LANES) * rate + 1e-12
+        )
+
+
+@kernel
+def bhattacharyya(first: Singles, second: Singles) -> float:
+    """How alike two histograms are, 0..1."""
+    added = splat(0.0, np.float32, LANES)
+    for at in range(0, COLOUR_BINS, LANES):
+        added += square_root(load(first, at, LANES) * load(second, at, LANES))
+    return total(convert(added * FIXED_ONE, np.int32)) / FIXED_ONE
+
+
+class ColourOdds(Scratch):
+    """Boxes are in blocks, from the window's centre. Histograms add up to 1."""
+
+    counted: Singles  # the histogram last taken
+    table: Bytes  # 0..255 that a block of each colour belongs to the target
+
+    def __init__(self) -> None:
+        self.counted = zeros(COLOUR_BINS, np.float32)
+        self.table = zeros(COLOUR_BINS, np.uint8)
+
+    @entry
+    def count_inside(self, channels: Channels, x: float, y: float, width: float, height: float) -> None:
+        left, right = span(channels.columns / 2 + x, width * CORE, channels.columns)
+        top, bottom = span(channels.rows / 2 + y, height * CORE, channels.rows)
+        weight = 1 / max(1, (right - left) * (bottom - top))
+        self.counted[:] = 0.0
+        for bins in channels.colour_bins[top:bottom]:
+            for colour in bins[left:right]:
+                self.counted[colour] += weight
+
+    @entry
+    def judge(self, channels: Channels, target: Singles, width: float, height: float) -> None:
+        """Fill the table, against the window outside a central box. So it suits a new background at once."""
+        left, right = span(channels.columns / 2, width, channels.columns)
+        top, bottom = span(channels.rows / 2, height, channels.rows)
+        weight = 4 / (channels.columns * channels.rows - (right - left) * (bottom - top))
+        self.counted[:] = 0.0
+        for row in range(channels.rows):
+            bins = channels.colour_bins[row]
+            for column in range(2 * (row & 1), channels.columns, 4):  # a quarter of the blocks is enough
+                if not (top <= row < bottom and left <= column < right):
+                    self.counted[bins[column]] += weight
+        for at in range(0, COLOUR_BINS, LANES):
+            inside = load(target, at, LANES) + UNSEEN_SHARE
+            odds = inside / (inside + load(self.counted, at, LANES) + UNSEEN_SHARE)
+            store(self.table, at, convert(convert(odds * CERTAIN, np.int32), np.uint8))

@@ -1,0 +1,1 @@
+"""Appearances that know skin: `skin` and `face`."""

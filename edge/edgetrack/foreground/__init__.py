@@ -1,0 +1,1 @@
+"""What differs from the empty scene: the background model, masks and blobs."""

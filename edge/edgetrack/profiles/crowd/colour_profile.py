@@ -1,0 +1,45 @@
+"""The profile `colour`: whatever has a named or taught colour. The camera may move."""
+
+from pathlib import Path
+from typing import ClassVar
+
+from edgetrack.calibration import colour
+from edgetrack.errors import InputError, SettingsError
+from edgetrack.native import entry
+from edgetrack.profiles.crowd.colour_mask import ColourMask
+from edgetrack.profiles.crowd.masked import WORKING_SIZE, MaskedProfile
+from edgetrack.settings.crowd import ColourSettings
+from edgetrack.settings.tracker import TrackerSettings
+
+
+class ColourProfile(MaskedProfile):
+    NAME: ClassVar[str] = "colour"
+
+    colours: ColourMask
+
+    def __init__(self, settings: TrackerSettings) -> None:
+        self.colours = ColourMask(*WORKING_SIZE, colour.likelihood_table(_wanted(settings.colour)))
+        super().__init__(settings, self.colours.thumbnail, settings.colour.smallest)
+        if settings.colour.file is None:
+            self.found_label = settings.colour.name
+
+    @classmethod
+    def check(cls, settings: TrackerSettings) -> None:
+        super().check(settings)
+        _wanted(settings.colour)
+
+    @entry
+    def find_foreground(self, time: float) -> None:
+        blobs = self.foreground.blobs
+        self.colours.update(self.picture)
+        for label in range(self.find_blobs(self.colours.mask)):
+            self.foreground.admit(label, self.colours.convinces(blobs, blobs.found[label]))
+
+
+def _wanted(settings: ColourSettings) -> colour.ColourProfile:
+    if settings.file is None:
+        return colour.named_colour(settings.name)
+    try:
+        return colour.ColourProfile.load(Path(settings.file))
+    except InputError as error:
+        raise SettingsError(f"tracker.colour.file: {error}") from None

@@ -1,0 +1,204 @@
+"""One target of a crowd: what is known of it, and how a sighting changes that."""
+
+from edgetrack.kernels.exact import clamp, length, share
+from edgetrack.kernels.region import Region
+from edgetrack.native import entry, kernel
+from edgetrack.profiles.crowd.palette import Palette, band_at
+from edgetrack.profiles.crowd.sighting import Sighting, Span
+from edgetrack.search.filter import ParticleFilter
+from edgetrack.track import Track
+from edgetrack.tracking.target import ACROSS, COASTING, DOWN, STATE_NAMES, TENTATIVE, Lifetimes, Target
+
+NEVER = -1e30  # seconds
+LEAST_VISIBLE = 0.2  # of its usual area
+LEAST_AFFINITY = 0.003  # no colour is impossible
+PULL = 0.6  # of the way from the fitted box to the sighting's
+SAME_PLACE = 0.3  # overlap
+MOVING = 0.5  # sizes a second
+STEADY_FLUTTER = 0.12
+FLUTTER_RATE = 0.25
+
+# Time constants, in seconds. A young track's are shorter, so that its first guesses soon fade.
+GROWING = 0.3
+SHRINKING = 0.8
+SHRINKING_AT_REST = 4.0  # what stands still and shrinks has mostly had something put in its way
+RESIZING_IN_COMPANY = 2.0
+COLOUR_MEMORY = 2.0
+RESPONSE = 0.3  # of the velocity
+RESPONSE_IN_COMPANY = 0.8
+PERSISTENCE = 2.0
+YOUNGEST = 0.05
+SETTLING = 1.0
+
+
+class Member(Target):
+    filter: ParticleFilter
+    guess: Region  # predicted, then fitted
+    sighting: Sighting
+    crowded: bool  # it shares a blob in this frame
+    credible: bool  # it has shown itself to be more than flutter
+
+    palette: Palette
+    area: float  # cells that it usually covers
+    at_side: bool  # of the picture, when last seen
+    at_end: bool
+    origin: Region  # where it was first seen
+    last_area: int
+    flutter: float  # the share by which its area changes from frame to frame
+    rest: Region  # where it has stayed since `rest_time`
+    rest_time: float
+    met_time: float  # when it last shared a blob
+    gap_start: int  # between its two pieces, when they were first seen apart
+    gap_stop: int
+
+    # Seconds for which it has been:
+    alone: float  # clear of the others and of the picture's sides, since its size was last in doubt
+    studied: float  # the same, in all
+    parted: float  # in two large pieces
+    doubted: float  # explained by others
+    joined: float  # like a piece of another
+
+    def __init__(self, lifetimes: Lifetimes, particle_filter: ParticleFilter) -> None:
+        super().__init__(lifetimes)
+        self.filter = particle_filter
+        self.motion.persistence = PERSISTENCE
+        self.guess = Region()
+        self.sighting = Sighting()
+        self.palette = Palette()
+        self.origin = Region()
+        self.rest = Region()
+
+    @kernel
+    def is_active(self) -> bool:
+        return TENTATIVE <= self.stage <= COASTING
+
+    @kernel
+    def is_sighted(self) -> bool:
+        return self.is_active() and self.sighting.area >= max(1.0, LEAST_VISIBLE * self.area)
+
+    @kernel
+    def is_settled(self) -> bool:
+        """Whether its size is known, so that a sudden change means company or cover."""
+        return self.alone >= SETTLING and not self.at_side
+
+    @kernel
+    def affinity(self, band: int, shade: int) -> float:
+        """How usual a colour is in one of its bands."""
+        usual: float = self.palette.shares[band, shade]
+        return usual + LEAST_AFFINITY
+
+    @kernel
+    def band(self, y: float) -> int:
+        return band_at(y, self.guess.y, self.guess.height)
+
+    @kernel
+    def remoteness(self, x: float, y: float) -> float:
+        """From the guess's centre: 1 on its edge."""
+        return 2 * max(abs(x - self.guess.x) / self.guess.width, abs(y - self.guess.y) / self.guess.height)
+
+    @entry
+    def begin(self, time: float) -> None:
+        """Take up what is in `sighting`."""
+        self.sighting.outline(self.guess)
+        self.appear(self.guess, time, False)
+        self.filter.restart()
+        self.palette.approach(self.sighting.palette, 1.0)
+        self.area = self.last_area = self.sighting.area
+        self.origin.copy(self.guess)
+        self.rest.copy(self.guess)
+        self.rest_time, self.met_time = time, NEVER
+        self.flutter = self.alone = self.studied = self.parted = self.doubted = self.joined = 0.0
+        self.crowded = self.credible = False
+
+    @kernel
+    def predict(self, seconds: float) -> None:
+        x, y = self.motion.expected(ACROSS, seconds), self.motion.expected(DOWN, seconds)
+        self.guess.place(x, y, self.region.width, self.region.height)
+
+    @entry
+    def observe(self, seconds: float, time: float) -> None:
+        """Move to the fitted guess, and learn from the sighting as far as it can be trusted."""
+        seen, x, y = self.sighting, self.guess.x, self.guess.y
+        self.at_side, self.at_end = seen.at_side, seen.at_end
+        self.resize(seconds)
+        if self.crowded:
+            self.met_time = time
+        else:
+            x += PULL * shortfall(x, self.region.width, seen.across)
+            y += PULL * shortfall(y, self.region.height, seen.down)
+            self.study(seconds)
+        self.confidence = min(1.0, min(1.0, seen.area / self.area) * self.palette.likeness(seen.palette))
+        response = RESPONSE_IN_COMPANY if self.crowded else RESPONSE
+        self.motion.response = min(response, (YOUNGEST + time - self.born) / 2)
+        self.move_to(x, y, seconds)
+        self.weigh_credibility(time)
+        if self.region.overlap(self.rest) < SAME_PLACE:
+            self.rest.copy(self.region)
+            self.rest_time = time
+
+    @kernel
+    def resize(self, seconds: float) -> None:
+        seen, region = self.sighting, self.region
+        wider, taller = seen.across.length() - region.width, seen.down.length() - region.height
+        larger = seen.area - self.area
+        region.width += wider * self.pliancy(wider > 0, seen.at_side, seconds)
+        region.height += taller * self.pliancy(taller > 0, seen.at_end, seconds)
+        self.area += larger * self.pliancy(larger > 0, seen.at_side or seen.at_end, seconds)
+
+    @kernel
+    def pliancy(self, growing: bool, at_edge: bool, seconds: float) -> float:
+        """How far, 0..1, a size follows the sighting's."""
+        if self.crowded:
+            if 2 * self.sighting.proof < self.area:
+                return 0.0
+            return share(seconds, GROWING if growing and not self.is_settled() else RESIZING_IN_COMPANY)
+        if at_edge or self.stage == TENTATIVE:
+            return 1.0
+        moving = (
+            length(self.motion.velocity[ACROSS], self.motion.velocity[DOWN]) > MOVING * self.region.size()
+        )
+        usual = GROWING if growing else SHRINKING if moving else SHRINKING_AT_REST
+        return share(seconds, min(usual, YOUNGEST + self.alone))
+
+    @kernel
+    def study(self, seconds: float) -> None:
+        """Half out of the picture, its colours are learnt only for want of better."""
+        if not self.at_side or self.studied < SETTLING:
+            memory = min(COLOUR_MEMORY, 2 * YOUNGEST + self.studied / 2)
+            self.palette.approach(self.sighting.palette, share(seconds, memory))
+        if not self.at_side:
+            self.alone += seconds
+            self.studied += seconds
+
+    @kernel
+    def weigh_credibility(self, time: float) -> None:
+        """Leaves and flags flutter, and get nowhere."""
+        area = self.sighting.area
+        change = abs(area - self.last_area) / max(area, self.last_area)
+        self.flutter += (change - self.flutter) * (FLUTTER_RATE if self.flutter > 0.0 else 1.0)
+        self.last_area = area
+        travelled = length(self.region.x - self.origin.x, self.region.y - self.origin.y) > self.region.size()
+        self.credible |= travelled or (self.flutter < STEADY_FLUTTER and time - self.born >= SETTLING)
+
+    @kernel
+    def shrink_to(self, x: float, y: float, width: float, height: float, area: int) -> None:
+        """It turns out to be only this part of what it covered. The jump is no part of its velocity."""
+        self.motion.position[ACROSS] += x - self.guess.x
+        self.motion.position[DOWN] += y - self.guess.y
+        self.guess.place(x, y, width, height)
+        self.region.copy(self.guess)
+        self.area = area
+        self.alone = self.studied = 0.0
+
+    def track_in_pixels(self, label: str, step: float) -> Track:
+        x, y, width, height = self.region.box()
+        across, down = self.motion.velocity.tolist()
+        box, velocity = (x * step, y * step, width * step, height * step), (across * step, down * step)
+        return Track(self.id, label, STATE_NAMES[self.stage], box, velocity, self.confidence)
+
+
+@kernel
+def shortfall(centre: float, side: float, seen: Span) -> float:
+    """The least shift that puts the shorter of a box's side and a span inside the longer."""
+    slack = abs(seen.length() - side) / 2
+    return clamp(centre, seen.middle() - slack, seen.middle() + slack) - centre

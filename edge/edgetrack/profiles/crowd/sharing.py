@@ -1,0 +1,205 @@
+"""Shares out the mask's cells among the fitted targets, and keeps what none of them explains."""
+
+import numpy as np
+
+from edgetrack.foreground.blobs import NO_RUN, Blob
+from edgetrack.kernels.exact import clamp_int, nearest
+from edgetrack.kernels.thumbnail import ON
+from edgetrack.native import Scratch, entry, kernel
+from edgetrack.native.buffers import ByteRows, Floats, IntRows, Ints, zeros
+from edgetrack.profiles.crowd.foreground import MOST_BLOBS, NO_BLOB, Foreground
+from edgetrack.profiles.crowd.member import Member
+from edgetrack.tracking.target import TENTATIVE
+
+NOBODY = -1
+
+CLAIM_WIDTH, CLAIM_HEIGHT = 1.1, 1.2  # of the guess
+LEAST_OF_BLOB = 0.4
+LEAST_OF_MEMBER = 0.25
+MOSTLY_INSIDE = 0.77  # of a second blob, for a member to keep it from one that stands on it
+
+PARTING_SECONDS = 0.2
+PARTED_AREA = 0.8  # of its usual area; with less, the gap is something in the way
+POST_SLACK = 1  # cells; a gap that stays where it is, is something in the way too
+LEAST_PART = 0.25  # of the larger part
+
+SWOLLEN = 1.6  # times a member's area: its blob holds somebody else too
+LEAST_LEFTOVER = 0.4  # of the mean area of a blob's owners
+REACH = 1.3  # the remoteness up to which a member takes the cells of a shared blob
+FALL_OFF = 2.0  # of a cell's suit, with the fourth power of remoteness
+UNDISPUTED = 4.0  # times the next best suit
+
+
+class Sharer(Scratch):
+    foreground: Foreground
+    members: list[Member]
+    claims: IntRows  # for each member and blob: the cells inside its guess, or 0 if too few to claim it
+    main_blob: Ints  # of each member: the one it has most of, or NO_BLOB
+    owners: Ints  # the members that claim the blob in hand
+    owner_count: int
+    leftovers: ByteRows
+    least_leftover: Floats  # for each blob: the area from which a leftover of it is somebody else
+
+    def __init__(self, foreground: Foreground, members: list[Member]) -> None:
+        self.foreground = foreground
+        self.members = members
+        self.claims = zeros((len(members), MOST_BLOBS), np.int32)
+        self.main_blob = zeros(len(members), np.int32)
+        self.owners = zeros(len(members), np.int32)
+        self.leftovers = foreground.thumbnail.new_plane(np.uint8)
+        self.least_leftover = zeros(MOST_BLOBS, np.float64)
+
+    @entry
+    def share_out(self, seconds: float) -> None:
+        """Fill every active member's sighting, and `leftovers`."""
+        for row in self.leftovers[: self.foreground.thumbnail.rows]:
+            row[:] = 0
+        for index in range(len(self.members)):
+            self.claims[index][:] = 0
+            self.main_blob[index] = NO_BLOB
+            if self.members[index].is_active():
+                self.members[index].sighting.clear()
+                self.members[index].crowded = False
+                self.stake_claims(index)
+                self.part_company(index, seconds)
+        for label in range(self.foreground.blobs.count):
+            if self.foreground.admitted[label]:
+                self.share_blob(label)
+        for member in self.members:
+            if member.is_active():
+                member.sighting.finish(self.foreground.thumbnail.columns, self.foreground.thumbnail.rows)
+
+    @kernel
+    def stake_claims(self, index: int) -> None:
+        """A member claims a blob that lies mostly in its guess, or that fills much of it."""
+        member, claims, foreground = self.members[index], self.claims[index], self.foreground
+        guess, columns, rows = member.guess, foreground.thumbnail.columns, foreground.thumbnail.rows
+        half_width, half_height = guess.width * CLAIM_WIDTH / 2, guess.height * CLAIM_HEIGHT / 2
+        left = clamp_int(nearest(guess.x - half_width), 0, columns)
+        right = clamp_int(nearest(guess.x + half_width), 0, columns)
+        top = clamp_int(nearest(guess.y - half_height), 0, rows)
+        for row in foreground.labels[top : clamp_int(nearest(guess.y + half_height), 0, rows)]:
+            for label in row[left:right]:
+                if label != NO_BLOB:
+                    claims[label] += 1
+        most = 0
+        for label in range(foreground.blobs.count):
+            if claims[label] < min(
+                LEAST_OF_BLOB * foreground.blobs.found[label].area, LEAST_OF_MEMBER * member.area
+            ):
+                claims[label] = 0
+            if claims[label] > most:
+                most, self.main_blob[index] = claims[label], label
+
+    @kernel
+    def part_company(self, index: int, seconds: float) -> None:
+        """Give up a second blob that is another member's, or that shows that two were taken for one."""
+        member, claims, found = self.members[index], self.claims[index], self.foreground.blobs.found
+        parted = False
+        for label in range(self.foreground.blobs.count):
+            if label == self.main_blob[index] or claims[label] == 0:
+                continue
+            main, second = found[self.main_blob[index]], found[label]
+            if claims[label] < MOSTLY_INSIDE * second.area and self.is_under_another(second, index):
+                claims[label] = 0
+            elif stand_apart(main, second) and main.area + second.area > PARTED_AREA * member.area:
+                parted = True
+                start, stop = gap_between(main, second)
+                if member.parted == 0.0:
+                    member.gap_start, member.gap_stop = start, stop
+                is_post = max(abs(start - member.gap_start), abs(stop - member.gap_stop)) <= POST_SLACK
+                if (member.parted >= PARTING_SECONDS and not is_post) or member.stage == TENTATIVE:
+                    claims[label] = 0
+                    keep_only(member, main)
+        member.parted = member.parted + seconds if parted else 0.0
+
+    @kernel
+    def is_under_another(self, blob: Blob, index: int) -> bool:
+        for other in range(len(self.members)):
+            member = self.members[other]
+            if other != index and member.is_active() and member.remoteness(blob.x, blob.y) < 1.0:
+                return True
+        return False
+
+    @kernel
+    def share_blob(self, label: int) -> None:
+        blobs = self.foreground.blobs
+        blob = blobs.found[label]
+        self.owner_count = 0
+        owned_area = 0.0
+        for index in range(len(self.members)):
+            if self.claims[index, label] > 0:
+                self.owners[self.owner_count] = index
+                self.owner_count += 1
+                owned_area += self.members[index].area
+        self.least_leftover[label] = LEAST_LEFTOVER * owned_area / max(self.owner_count, 1)
+        if self.owner_count == 0:
+            blobs.paint(blob, self.leftovers, ON)
+            return
+        first = self.members[self.owners[0]]
+        contested = self.owner_count > 1 or (first.is_settled() and blob.area > SWOLLEN * first.area)
+        for index in self.owners[: self.owner_count]:
+            self.members[index].crowded |= contested and (
+                self.main_blob[index] == label or self.owner_count == 1
+            )
+        run = blob.first_run
+        while run != NO_RUN:
+            y = blobs.run_row[run]
+            for x in range(blobs.run_start[run], blobs.run_stop[run]):
+                if contested:
+                    self.share_cell(x, y)
+                else:
+                    self.give(first, x, y, True)
+            run = blobs.next_run[run]
+
+    @kernel
+    def share_cell(self, x: int, y: int) -> None:
+        """To the owner whose colours and place suit it best."""
+        winner, best, second = NOBODY, 0.0, 0.0
+        for index in self.owners[: self.owner_count]:
+            member = self.members[index]
+            remoteness = member.remoteness(x + 0.5, y + 0.5)
+            if remoteness < REACH:
+                square = remoteness * remoteness
+                suit = member.affinity(member.band(y + 0.5), self.foreground.shades[y, x]) / (
+                    1.0 + FALL_OFF * square * square
+                )
+                second = max(second, min(best, suit))
+                if suit > best:
+                    winner, best = index, suit
+        if winner == NOBODY:
+            self.leftovers[y, x] = ON
+        else:
+            self.give(self.members[winner], x, y, best > UNDISPUTED * second)
+
+    @kernel
+    def give(self, member: Member, x: int, y: int, undisputed: bool) -> None:
+        member.sighting.take(x, y, member.band(y + 0.5), self.foreground.shades[y, x])
+        member.sighting.proof += undisputed
+
+
+@kernel
+def keep_only(member: Member, blob: Blob) -> None:
+    if blob.area < member.area:
+        width, height = float(blob.right - blob.left), float(blob.bottom - blob.top)
+        member.shrink_to(blob.left + width / 2, blob.top + height / 2, width, height, blob.area)
+
+
+@kernel
+def gap_between(first: Blob, second: Blob) -> tuple[int, int]:
+    """Its start and stop, across or down, whichever is the wider."""
+    left, right = min(first.right, second.right), max(first.left, second.left)
+    top, bottom = min(first.bottom, second.bottom), max(first.top, second.top)
+    return (left, right) if right - left >= bottom - top else (top, bottom)
+
+
+@kernel
+def stand_apart(first: Blob, second: Blob) -> bool:
+    """Whether two blobs look like two things: both large, and side by side or far above one another."""
+    if min(first.area, second.area) < LEAST_PART * max(first.area, second.area):
+        return False
+    heights = first.bottom - first.top, second.bottom - second.top
+    gap_down = max(first.top, second.top) - min(first.bottom, second.bottom)
+    shared_columns = min(first.right, second.right) - max(first.left, second.left)
+    narrower = min(first.right - first.left, second.right - second.left)
+    return 3 * shared_columns < narrower or 2 * gap_down > max(heights[0], heights[1])

@@ -1,0 +1,1 @@
+"""A detector finds, and followers carry."""

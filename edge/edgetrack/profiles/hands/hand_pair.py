@@ -1,0 +1,228 @@
+"""Follows the two hands that belong to a face, with one particle filter over their joint state."""
+
+import numpy as np
+
+from edgetrack.appearance.skin.backdrop import CELLS
+from edgetrack.kernels.exact import length
+from edgetrack.kernels.model import Model
+from edgetrack.kernels.picture import Picture
+from edgetrack.kernels.random import Random
+from edgetrack.kernels.region import Region
+from edgetrack.kernels.stopwatch import FIND, LEARN, SEARCH, WINDOW, Stopwatch
+from edgetrack.kernels.time_steps import usual_steps
+from edgetrack.native import Struct, entry, kernel
+from edgetrack.native.buffers import Ints, zeros
+from edgetrack.profiles.hands.hand import HAND_DIMENSIONS, Hand, Sighting
+from edgetrack.profiles.hands.hand_evidence import COLUMNS, ROWS, HandEvidence
+from edgetrack.search.base import Search
+from edgetrack.search.filter import ParticleFilter
+from edgetrack.search.problem import WORST, Problem
+from edgetrack.track import Point
+from edgetrack.tracking.target import ACROSS, Target
+
+DIMENSIONS = 2 * HAND_DIMENSIONS
+FIRST_X, FIRST_Y, SECOND_X, SECOND_Y = range(DIMENSIONS)
+TEMPERATURE = 0.1
+SPREAD_CELLS = 2.0
+STILL_START_SECONDS = 15.0  # a "hand" that has not moved in all this time is scenery
+
+# Exclusion.
+APART = 0.6  # faces; hands nearer than this share skin
+BLOB_CLASH, ARM_CLASH = 1.3, 1.1  # times the fit that is shared
+MOST_OVERLAP = 0.4  # boxes that overlap more are on one hand
+
+# Left and right. Doubt is in fits, summed over usual frames; surprise is in squared faces.
+MOST_DOUBT, SURE_DOUBT = 0.3, 0.3
+SWAP_MARGIN, SURE_MARGIN = 0.02, 0.28
+MOST_SURPRISE, MERGED_SURPRISE = 0.16, 0.4
+TOUCHING = 1.1  # hand sizes
+LINGERING = 1.6  # hand sizes a second
+CROSSED_BY = 0.5  # faces
+CROSSED_BARE = 0.2  # of each forearm
+
+
+class BothHands(Model):
+    """Either hand may be absent. Skin counts for one hand only, so the two never settle on one blob or one arm."""
+
+    first: Hand  # the one whose shoulder is on the picture's left
+    second: Hand
+
+    def __init__(self, first: Hand, second: Hand) -> None:
+        self.first = first
+        self.second = second
+
+    @kernel
+    def gains(self, state: Ints) -> tuple[float, float, float]:
+        """Of the first hand alone, of the second alone, and of both."""
+        x1, y1, x2, y2 = state[FIRST_X], state[FIRST_Y], state[SECOND_X], state[SECOND_Y]
+        first, second = self.first.gain(x1, y1), self.second.gain(x2, y2)
+        if min(first, second) <= 0.0:
+            return first, second, min(first, second)
+        one, other = self.first.arm, self.second.arm
+        first_fit, second_fit = one.fit(x1, y1), other.fit(x2, y2)
+        on_blob = max(0.0, 1.0 - length(x1 - x2, y1 - y2) / (APART * CELLS)) * min(first_fit, second_fit)
+        on_arm = max(
+            one.covers(x1, y1, other, x2, y2) * second_fit, other.covers(x2, y2, one, x1, y1) * first_fit
+        )
+        return first, second, first + second - max(BLOB_CLASH * on_blob, ARM_CLASH * on_arm)
+
+    @entry
+    def fitness(self, state: Ints) -> float:
+        first, second, both = self.gains(state)
+        return max(first, second, both)
+
+    @kernel
+    def present(self, state: Ints) -> tuple[bool, bool]:
+        first, second, both = self.gains(state)
+        if both > max(first, second, 0.0):
+            return True, True
+        return first > max(second, 0.0), second > 0.0 and second >= first
+
+
+class HandPair(Struct):
+    evidence: HandEvidence
+    hands: BothHands
+    filter: ParticleFilter
+    stopwatch: Stopwatch
+    state: Ints
+    doubt: float  # gathered evidence that the hands are the wrong way round
+    sure: bool  # that they are not: they were clearly on their own sides, and have been told apart ever since
+    began: float
+    time: float
+
+    def __init__(
+        self, hands: BothHands, search: Search, particles: int, random: Random, stopwatch: Stopwatch
+    ) -> None:
+        self.evidence = hands.first.arm.evidence
+        self.hands = hands
+        problem = Problem(hands, DIMENSIONS, TEMPERATURE)
+        problem.part[:] = np.arange(DIMENSIONS) // HAND_DIMENSIONS
+        problem.upper[:] = (COLUMNS - 1, ROWS - 1) * 2
+        problem.spread[:] = SPREAD_CELLS
+        self.filter = ParticleFilter(problem, particles, search, random)
+        self.stopwatch = stopwatch
+        self.state = zeros(DIMENSIONS, np.int32)
+
+    @entry
+    def begin(self, picture: Picture, face: Region, time: float) -> None:
+        self.evidence.start(picture, face)
+        self.time, self.doubt, self.sure = time, 0.0, False
+        self.began = time
+        for hand in (self.hands.first, self.hands.second):
+            hand.crossed, hand.arm.has_moved, hand.arm.takes_still_skin = False, False, True
+        self.filter.restart()
+
+    @entry
+    def update(self, picture: Picture, face: Region, time: float) -> None:
+        problem, seconds = self.filter.problem, time - self.time
+        self.time = time
+        self.stopwatch.start()
+        self.evidence.look(picture, face)
+        self.stopwatch.lap(WINDOW)
+        self.watch_crossing(face)
+        is_alone = not (self.hands.first.is_followed() and self.hands.second.is_followed())
+        for hand in (self.hands.first, self.hands.second):
+            hand.arm.takes_still_skin &= time - self.began < STILL_START_SECONDS
+            hand.arm.may_cross = self.sure
+            hand.scan(seconds, is_alone)
+        self.pair_leads()
+        self.stopwatch.lap(FIND)
+        self.filter.step()
+        for axis in range(DIMENSIONS):
+            self.state[axis] = problem.snap(axis, problem.estimate[axis])
+        self.stopwatch.lap(SEARCH)
+        self.settle(seconds)
+        self.evidence.learn(seconds, not self.covers(face))
+        self.stopwatch.lap(LEARN)
+
+    @entry
+    def miss(self, time: float) -> None:
+        """Pass over a frame in which no hand can be sought."""
+        self.hands.first.miss(time, time - self.time)
+        self.hands.second.miss(time, time - self.time)
+        self.time = time
+
+    @kernel
+    def covers(self, face: Region) -> bool:
+        for hand in (self.hands.first, self.hands.second):
+            if hand.is_followed() and hand.region.shared_area(face) > 0.0:
+                return True
+        return False
+
+    @kernel
+    def watch_crossing(self, face: Region) -> None:
+        """Bare arms that uncross look like hands that bounce apart, so their sides are then decided afresh."""
+        first, second = self.hands.first, self.hands.second
+        are_past = first.region.x - second.region.x > CROSSED_BY * face.width
+        crossed = are_past and first.is_followed() and second.is_followed()
+        if not first.crossed:
+            crossed = crossed and self.sure and min(first.bareness, second.bareness) > CROSSED_BARE
+        elif not crossed:
+            self.sure = False
+        first.crossed = second.crossed = crossed
+
+    @kernel
+    def pair_leads(self) -> None:
+        """Centre the search on the best pair of leads."""
+        problem, state = self.filter.problem, self.state
+        best = WORST
+        for first in self.hands.first.leads:
+            for second in self.hands.second.leads:
+                state[:HAND_DIMENSIONS] = first
+                state[HAND_DIMENSIONS:] = second
+                fitness = problem.evaluate(state)
+                if fitness > best:
+                    best = fitness
+                    for axis in range(DIMENSIONS):
+                        problem.centre[axis] = state[axis]
+
+    @kernel
+    def settle(self, seconds: float) -> None:
+        """Give the search's answer to the hands."""
+        first, second = self.hands.first, self.hands.second
+        has_first, has_second = self.hands.present(self.state)
+        one = Sighting(has_first, self.state[FIRST_X], self.state[FIRST_Y])
+        other = Sighting(has_second, self.state[SECOND_X], self.state[SECOND_Y])
+        if self.sure and first.surprise(other) + second.surprise(one) < first.surprise(one) + second.surprise(
+            other
+        ):
+            one, other = other, one
+        merged = first.is_expected_with(second)
+        if max(first.surprise(one), second.surprise(other)) > (MERGED_SURPRISE if merged else MOST_SURPRISE):
+            self.sure = False
+        kept = first.fit(one) + second.fit(other)
+        if self.should_swap(first.fit(other) + second.fit(one) - kept, seconds):
+            one, other = other, one
+            first.arm.followed = second.arm.followed = False
+        has_first, has_second = first.locate(one, self.time), second.locate(other, self.time)
+        if has_first and has_second and first.spot.overlap(second.spot) > MOST_OVERLAP:
+            has_first = first.gain(one.x, one.y) >= second.gain(other.x, other.y)
+            has_second = not has_first
+        first.report(has_first, merged, self.time, seconds)
+        second.report(has_second, merged, self.time, seconds)
+        if first.is_followed() and second.is_followed() and linger_together(first, second):
+            self.sure = False
+
+    @kernel
+    def should_swap(self, gain: float, seconds: float) -> bool:
+        """Hands do cross. So once the sides are sure, it takes a bare forearm or an impossible reach to change them."""
+        self.doubt += (gain - (SURE_MARGIN if self.sure else SWAP_MARGIN)) * usual_steps(seconds)
+        if self.doubt < -SURE_DOUBT:
+            self.doubt, self.sure = 0.0, True
+        if self.doubt <= MOST_DOUBT:
+            return False
+        self.doubt, self.sure = 0.0, False
+        return True
+
+    def particle_centres(self) -> list[Point]:
+        cells = self.filter.particles.states.reshape(-1, HAND_DIMENSIONS).tolist()
+        return [self.evidence.backdrop.pixel_at(x, y) for x, y in cells]
+
+
+@kernel
+def linger_together(first: Target, second: Target) -> bool:
+    """Hands that pass each other briskly are told apart by their velocities. Hands that linger are not."""
+    size = first.region.size()
+    apart = length(first.region.x - second.region.x, first.region.y - second.region.y)
+    one, other = first.motion.velocity, second.motion.velocity
+    return apart < TOUCHING * size and abs(one[ACROSS] - other[ACROSS]) < LINGERING * size

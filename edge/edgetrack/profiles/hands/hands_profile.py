@@ -1,0 +1,170 @@
+"""The profile `hands`: one person's face and both hands. It starts from a detected face."""
+
+import logging
+from operator import attrgetter
+from pkgutil import resolve_name
+from typing import ClassVar
+
+from edgetrack.appearance import make_appearances
+from edgetrack.appearance.base import BOX_DIMENSIONS
+from edgetrack.detect.face_detectors import make_detector
+from edgetrack.detect.faces import FaceFinder, same_face
+from edgetrack.detect.turned_faces import SideHaar
+from edgetrack.errors import SettingsError
+from edgetrack.kernels.ignore import IgnoreMask
+from edgetrack.kernels.region import Region
+from edgetrack.profiles.hands.system import HandsSystem
+from edgetrack.profiles.hands.tint import Tint
+from edgetrack.settings.tracker import TrackerSettings
+from edgetrack.track import Box, Frame, Point, Track
+from edgetrack.tracking.follower import Follower
+from edgetrack.tracking.profile import Profile
+from edgetrack.tracking.scene import Scene
+from edgetrack.tracking.target import FREE, LOST, TRACKING, Target
+
+_log = logging.getLogger("edgetrack")
+
+# Imported, and so compiled, only when chosen.
+SYSTEMS = {
+    "arms": "edgetrack.profiles.hands.arms:ArmsSystem",
+    "scatter-paper": "edgetrack.profiles.hands.papers:ScatterPaperSystem",
+    "template-paper": "edgetrack.profiles.hands.papers:TemplatePaperSystem",
+}
+
+OPENING_FRAMES = 4  # so many first frames search harder, since someone is often there already
+OPENING_SLICES = 3
+TURNED_EVERY = 3  # frames between looks for a face seen from the side
+RECHECK_SECONDS = 0.5
+DOUBT_SECONDS = 10.0  # a face unconfirmed for this long gives way to any other
+DOUBT_EVERY = 4  # frames between looks for that other
+
+
+class HandsProfile(Profile):
+    NAME: ClassVar[str] = "hands"
+    APPEARANCES = ("face", "learned", "skin")
+    SEARCH: ClassVar[str] = "scatter"
+    MAX_TARGETS: ClassVar[int] = 3
+
+    person: HandsSystem
+    ignore: IgnoreMask
+    finders: list[FaceFinder]  # for frontal faces, and for turned ones unless the first finds those too
+    tint: Tint
+    detected: Region
+    frames: int
+    rechecked: float  # when the detector last looked at the face
+    trusted_until: float
+    warned: bool
+
+    def __init__(self, settings: TrackerSettings) -> None:
+        super().__init__(settings)
+        if self.max_targets < self.MAX_TARGETS:
+            raise SettingsError(
+                f"tracker.max_targets = {self.max_targets} is too few for a face and two hands; leave it unset"
+            )
+        self.ignore = IgnoreMask(settings.ignore)
+        self.person = resolve_name(SYSTEMS[settings.hands.system])(self)
+        face = settings.face
+        detectors = [make_detector(face.model), *([] if face.model else [SideHaar()])]
+        self.finders = [FaceFinder(self.ignore, detector, face.smallest) for detector in detectors]
+        self.tint = Tint()
+        self.detected = Region()
+        sides = ("left_hand", "right_hand") if settings.hands.mirrored else ("right_hand", "left_hand")
+        self._parts = list(zip(self.targets(), ("face", *sides), strict=True))
+
+    def new_follower(self) -> Follower:
+        """For a system that gives the face a filter of its own."""
+        (appearance,) = make_appearances(self.appearance_name, 1, self.settings)
+        search = self.new_search(BOX_DIMENSIONS)
+        scene = Scene(self.stopwatch, 1)
+        return Follower(
+            self.lifetimes, appearance, search, self.particle_count, self.random, scene, *scene.claims
+        )
+
+    def targets(self) -> list[Target]:
+        return [self.person.face, *self.person.hands]
+
+    def update(self, frame: Frame, time: float, detections: list[Box] | None) -> list[Track]:
+        face, has_colour = self.person.face, self._check_colour()
+        if face.stage != FREE:
+            self.person.update(self.picture, time, has_colour)
+        self.detections = self._detect(time, detections)
+        for box in self.detections or ():
+            if self._take(box, time):
+                break
+        self.frames += 1
+        if face.stage == FREE:
+            self._end_hands()
+        tracks = [target.track(label) for target, label in self._parts if target.stage >= TRACKING]
+        tracks.sort(key=attrgetter("id"))
+        return tracks
+
+    def remove(self, track_id: int) -> None:
+        super().remove(track_id)
+        if self.person.face.stage == FREE:
+            self._end_hands()
+
+    def _end_hands(self) -> None:
+        for hand in self.person.hands:
+            hand.stage = FREE
+
+    def _check_colour(self) -> bool:
+        if not self.tint.is_grey(self.picture):
+            return True
+        if not self.warned:
+            self.warned = True
+            _log.warning(
+                "the picture is grey, so the face is followed but no hands are found; "
+                "the profile hands needs a colour camera and visible light"
+            )
+        return False
+
+    def _detect(self, time: float, recorded: list[Box] | None) -> list[Box] | None:
+        """What the detectors find in this frame. When replaying, they only keep count of their slices."""
+        face = self.person.face
+        slices: list[FaceFinder] = []
+        recheck = False
+        if face.stage in (FREE, LOST):
+            slices = self._searching_slices()
+        elif time - self.rechecked >= RECHECK_SECONDS:
+            self.rechecked, recheck = time, True
+        elif time > self.trusted_until and self.frames % DOUBT_EVERY == 0:
+            slices = self.finders[:1]
+        if recorded is not None:
+            for finder in slices:
+                finder.skip()
+            return recorded
+        if recheck:
+            box = self.finders[0].recheck(self.picture, face.region.box())
+            return [box] if box else []
+        found = [box for finder in slices for box in finder.scan(self.picture)]
+        return found if slices else None
+
+    def _searching_slices(self) -> list[FaceFinder]:
+        frontal, turned = self.finders[:1], self.finders[1:]
+        if self.frames < OPENING_FRAMES:
+            return frontal * OPENING_SLICES + (turned * OPENING_SLICES if self.frames >= 2 else [])
+        return turned if turned and self.frames % TURNED_EVERY == 0 else frontal
+
+    def _take(self, box: Box, time: float) -> bool:
+        """Let a detection confirm the face, or start a new person. Returns whether it was of use."""
+        face, detected = self.person.face, self.detected
+        detected.place_box(box)
+        is_there = face.stage != FREE and same_face(box, face.region.box())
+        if is_there and self.person.recognise(self.picture, detected, time):
+            self.trusted_until = time + DOUBT_SECONDS
+            return True
+        is_open = face.stage in (FREE, LOST) or (time > self.trusted_until and not is_there)
+        if not is_open or self.tint.is_cold(self.picture, detected):
+            return False
+        self._end_hands()
+        self.person.begin(self.picture, detected, time)
+        self.rechecked, self.trusted_until = time - RECHECK_SECONDS, time
+        for finder in self.finders:
+            finder.start_sweep()
+        return True
+
+    def evaluations(self) -> int:
+        return self.person.evaluations()
+
+    def particles(self) -> list[Point]:
+        return self.person.particles() if self.person.face.stage == TRACKING else []

@@ -1,0 +1,1 @@
+"""Every table of the settings, their schema and their loader."""

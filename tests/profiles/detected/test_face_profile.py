@@ -1,0 +1,81 @@
+import cv2
+import pytest
+
+from edgetrack import EdgetrackError, Tracker
+from edgetrack.engine import Engine
+from edgetrack.settings.tracker import TrackerSettings
+from support.rooms import events, ids_on, play, room
+from support.signer import Signer, picture
+from support.toy_yunet import write_toy_yunet
+
+
+def person(x, y=70, **looks):
+    return Signer(face=(x, y), right=(x - 40, 320), left=(x + 40, 320), **looks)
+
+
+def face(x, y=70):
+    return x - 24, y - 24, 48, 48
+
+
+def test_two_faces_are_found_within_a_second_and_followed():
+    frames = [picture(person(60 + n), person(260 - n, tone="medium")) for n in range(40)]
+    history = play(Tracker("face"), frames, 30)
+    assert sorted([ids_on(history[29], face(89)), ids_on(history[29], face(231))]) == [[1], [2]]
+    assert ids_on(history[29], face(89)) == ids_on(history[39], face(99))
+    assert events(history) == [("new", 1), ("new", 2)]
+    assert {track.label for track in history[-1]} == {"face"}
+
+
+def test_a_face_comes_back_elsewhere_under_its_id_until_it_is_forgotten():
+    here, gone, there = [picture(person(80))] * 20, [picture()], [picture(person(230, 100))] * 20
+    history = play(Tracker("face"), here + gone * 20 + there + gone * 90 + here)
+    assert events(history) == [("new", 1), ("lost", 1), ("found", 1), ("lost", 1), ("ended", 1), ("new", 2)]
+
+
+def test_a_track_that_the_detector_no_longer_vouches_for_is_lost_and_ends():
+    engine = Engine(TrackerSettings(profile="face"))
+    history = [engine.update(room(), n / 15, [face(100)] if n < 5 else []) for n in range(150)]
+    assert ids_on(history[40], face(100)) == [1]
+    assert events(history) == [("new", 1), ("lost", 1), ("ended", 1)]
+
+
+def test_one_detection_alone_starts_no_track():
+    engine = Engine(TrackerSettings(profile="face"))
+    assert not any(engine.update(room(), n / 15, [face(100)] if n == 0 else []) for n in range(30))
+
+
+def test_recorded_detections_replay_exactly_without_the_detector(monkeypatch):
+    frames = [picture(person(60 + 2 * n)) for n in range(30)]
+    live, replayed = Engine(TrackerSettings()), Engine(TrackerSettings())
+    recording = [(live.update(frame, n / 15), live.detections) for n, frame in enumerate(frames)]
+    monkeypatch.delattr(cv2, "cvtColor")
+    for n, (tracks, detections) in enumerate(recording):
+        assert replayed.update(frames[n], n / 15, detections) == tracks
+    assert recording[-1][0]
+    assert replayed.snapshot() == live.snapshot()
+
+
+def test_opencvs_thread_count_changes_nothing(cleanup):
+    cleanup.callback(cv2.setNumThreads, cv2.getNumThreads())
+    frames = [picture(person(60 + n), person(260 - n)) for n in range(20)]
+    histories = []
+    for threads in (0, 1, 7):
+        cv2.setNumThreads(threads)
+        histories.append(play(Tracker("face"), frames))
+    assert histories[0][-1]
+    assert histories[0] == histories[1] == histories[2]
+
+
+def test_a_named_model_file_does_the_detecting(tmp_path):
+    frame = room().copy()
+    frame[100:140, 200:240] = 20, 20, 220
+    tracker = Tracker("face", face={"model": str(write_toy_yunet(tmp_path / "toy ü.onnx"))})
+    assert ids_on(play(tracker, [frame] * 10)[-1], (200, 100, 40, 40)) == [1]
+
+
+@pytest.mark.parametrize("content", [None, b"", b"<html>Not found</html>"])
+def test_a_bad_model_file_is_named(tmp_path, content):
+    if content is not None:
+        (tmp_path / "bad.onnx").write_bytes(content)
+    with pytest.raises(EdgetrackError, match=r"tracker\.face\.model.*bad\.onnx"):
+        Tracker("face", face={"model": str(tmp_path / "bad.onnx")})
