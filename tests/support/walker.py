@@ -121,4 +121,4 @@ def paper_protocol(engine, studio, walk, rate=6.0):
         began = time.process_time()
         engine.update(frame, number / rate)
         spent = time.process_time() - began
-        yield overlap(studio.believed(engine.profile.person), reference.mask), spent
+        yield overlap(studio.believed(engine.profile.body), reference.mask), spent

@@ -141,7 +141,7 @@ def test_the_build_follows_the_person():
         engine = Engine(TrackerSettings(profile="body"))
         engine.set_background(broad.empty())
         play(engine, [broad.render(pose({}, (60,), (60,), (6,), (6,)), MIDDLE).frame()] * 40)
-        widths.append(engine.profile.person.build[body.TRUNK_WIDTH])
+        widths.append(engine.profile.body.build[body.TRUNK_WIDTH])
     assert widths[0] < 1 < widths[1] - 0.1
 
 
@@ -202,7 +202,7 @@ def test_a_lens_gives_the_projection_its_focal_length(tmp_path):
     ]:
         engine = Engine(load_settings(None, [("tracker.profile", "body"), *overrides]).tracker)
         engine.update(studio().empty(), 0)
-        assert engine.profile.person.model.cutout.focal_length == pytest.approx(focal_length)
+        assert engine.profile.body.model.cutout.focal_length == pytest.approx(focal_length)
 
 
 @pytest.mark.parametrize(

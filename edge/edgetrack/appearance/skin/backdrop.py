@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgetrack.appearance.skin.skin_map import CERTAIN, LANES, SkinMap, span
+from edgetrack.appearance.skin.tuning import SkinTuning
 from edgetrack.kernels.exact import floor, nearest, share
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
@@ -14,12 +15,6 @@ CELLS = 12  # across the target
 MOST_DRIFT = 6  # cells that the target may stray before the grid follows it
 MOST_GROWTH = 1.2
 
-STILL_SECONDS = 3.0  # the time constant of the mean
-HELD_SECONDS = 20.0  # and where a target covers it
-NOISE = 6.0  # luma levels
-NOISE_PER_LUMA = 0.03
-CHROMA_WEIGHT = 2.0
-MOTION_NOISE = 0.7  # of the noise, between frames, where only luma is compared
 
 PLANES = 4
 LUMA, CB, CR, LAST_LUMA = range(PLANES)
@@ -71,8 +66,10 @@ class Backdrop(Struct):
     step_x: float  # pixels a cell
     step_y: float
     memory: Singles  # plane by plane, row by row
+    tuning: SkinTuning
 
     def __init__(self, changes: Changes, headroom: float) -> None:
+        self.tuning = SkinTuning.shared()
         self.changes = changes
         self.headroom = headroom
         self.memory = zeros(len(changes.spare), np.float32)
@@ -167,7 +164,7 @@ class Backdrop(Struct):
     @kernel
     def noise(self, skin_luma: float) -> float:
         """Dark skin and dim light make smaller differences, so less is asked of them."""
-        return NOISE + NOISE_PER_LUMA * skin_luma
+        return self.tuning.noise + self.tuning.noise_per_luma * skin_luma
 
     @entry
     def compare(self, skin_luma: float) -> None:
@@ -180,16 +177,16 @@ class Backdrop(Struct):
                 luma = abs(self.difference(patch.luma, LUMA, row, column))
                 cb = abs(self.difference(patch.cb, CB, row, column))
                 cr = abs(self.difference(patch.cr, CR, row, column))
-                store(changes.novelty[row], column, ramp(luma + (cb + cr) * CHROMA_WEIGHT, noise))
+                store(changes.novelty[row], column, ramp(luma + (cb + cr) * self.tuning.chroma_weight, noise))
                 moved = abs(self.difference(patch.luma, LAST_LUMA, row, column))
-                store(changes.motion[row], column, ramp(moved, noise * MOTION_NOISE))
+                store(changes.motion[row], column, ramp(moved, noise * self.tuning.motion_noise))
 
     @entry
     def absorb(self, seconds: float) -> None:
         """Move towards the patch, far more slowly where it is held."""
         changes, patch = self.changes, self.changes.patch
-        slowly = splat(share(seconds, HELD_SECONDS), np.float32, LANES)
-        usually = share(seconds, STILL_SECONDS)
+        slowly = splat(share(seconds, self.tuning.held_seconds), np.float32, LANES)
+        usually = share(seconds, self.tuning.still_seconds)
         for row in range(patch.rows):
             for column in range(0, patch.columns, LANES):
                 rate = where(convert(load(changes.held[row], column, LANES), np.int32) > 0, slowly, usually)

@@ -20,6 +20,7 @@ from edgetrack.appearance.skin.skin_map import (
     SkinMap,
     span,
 )
+from edgetrack.appearance.skin.tuning import SkinTuning
 from edgetrack.kernels.exact import exp, log, share
 from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, entry, kernel
@@ -39,22 +40,10 @@ BLACK_LEVEL = 16.0  # added to lumas before comparing them, since the darkest ar
 HEAD = 1.7  # in face boxes: hair, ears and neck are not the surroundings
 TRACE = 1e-12  # left in a fading histogram: numbers near zero make some processors very slow
 
-CORE = 0.65  # of the face box's sides: the part that is sampled
-COLOUR_SECONDS = 4.0  # the time constant of adapting
 FIRST_LESSONS = 3  # each knows better which of the surroundings are the person's own arms
 
-# The density is a mixture: the face's own Gaussian, and a wider, redder one for palms. Units are chroma levels.
-CHROMA_NOISE = 2.5
-SHADING = 0.15  # deviation of saturation, as a fraction
-PALM_SHARE = 0.5
-PALM_SHIFT = 5.0
-PALM_WIDENING = 5.0
-DARKER, LIGHTER = 0.4, 0.85  # deviations of the logarithm of luma
 
-SURROUNDINGS_ODDS = 3.0  # against skin, before a cell's colour is known
 UNSEEN_SHARE = 1e-4  # added to every bin of the surroundings
-EXCUSE_GAIN = 1.5  # a cell counts this much less towards them for its probability of being skin
-SKIN_EXCUSED = 0.75  # at most
 
 
 class SkinColours(Struct):
@@ -66,8 +55,10 @@ class SkinColours(Struct):
     surroundings: Singles  # the share of each colour bin
     table: Bytes  # 0..CERTAIN that each colour bin is skin
     unlearnt: float  # seconds since the last lesson
+    tuning: SkinTuning
 
     def __init__(self, settings: "SkinSettings") -> None:
+        self.tuning = SkinTuning.shared()
         self.rule = SkinRule(settings.least_red)
         self.rule_only = settings.model == "rule"
         self.moments = zeros(MOMENTS, np.float64)
@@ -102,7 +93,7 @@ class SkinColours(Struct):
         """Move slowly towards the colours in a patch that has been classified."""
         self.unlearnt += seconds
         if self.unlearnt >= LESSON_SECONDS:
-            self.teach(patch, face, share(min(self.unlearnt, 1.0), COLOUR_SECONDS))
+            self.teach(patch, face, share(min(self.unlearnt, 1.0), self.tuning.colour_seconds))
 
     @entry
     def teach(self, patch: SkinMap, face: Region, rate: float) -> None:
@@ -113,15 +104,15 @@ class SkinColours(Struct):
             self.moments[moment] = (1.0 - rate) * self.moments[moment] + rate * self.sample[moment]
         self.count_surroundings(patch, face, rate)
         self.density[:] = 0.0
-        self.add_gaussian(0.0, CHROMA_NOISE, 1.0 - PALM_SHARE)
-        self.add_gaussian(PALM_SHIFT, PALM_WIDENING, PALM_SHARE)
+        self.add_gaussian(0.0, self.tuning.chroma_noise, 1.0 - self.tuning.palm_share)
+        self.add_gaussian(self.tuning.palm_shift, self.tuning.palm_widening, self.tuning.palm_share)
         self.tabulate()
 
     @kernel
     def measure(self, patch: SkinMap, face: Region, by_rule: bool) -> float:
         """Put the moments of the face's middle in `sample`. Returns the share of its cells that were used."""
-        left, right = span(face.x, face.width * CORE, patch.columns)
-        top, bottom = span(face.y, face.height * CORE, patch.rows)
+        left, right = span(face.x, face.width * self.tuning.core, patch.columns)
+        top, bottom = span(face.y, face.height * self.tuning.core, patch.rows)
         sample, used = self.sample, 0
         sample[:] = 0.0
         for row in range(top, bottom):
@@ -152,7 +143,9 @@ class SkinColours(Struct):
         for row in range(patch.inside_top, patch.inside_bottom):
             for column in range(patch.inside_left, patch.inside_right):
                 if not (top <= row < bottom and left <= column < right):
-                    doubt = 1.0 - min(SKIN_EXCUSED, EXCUSE_GAIN * patch.skin[row, column] / CERTAIN)
+                    doubt = 1.0 - min(
+                        self.tuning.skin_excused, self.tuning.excuse_gain * patch.skin[row, column] / CERTAIN
+                    )
                     self.surroundings[patch.bins[row, column]] += weight * doubt
 
     @kernel
@@ -160,7 +153,7 @@ class SkinColours(Struct):
         """Shading scales chroma, so the Gaussian is drawn out along the line through grey."""
         moments = self.moments
         cb, cr = moments[CB], moments[CR]
-        shading = SHADING * SHADING - 1.0
+        shading = self.tuning.shading * self.tuning.shading - 1.0
         cb_cb = moments[CB_CB] + shading * cb * cb + noise * noise
         cb_cr = moments[CB_CR] + shading * cb * cr
         cr_cr = moments[CR_CR] + shading * cr * cr + noise * noise
@@ -178,12 +171,12 @@ class SkinColours(Struct):
         """Bayes' rule. Luma enters loosely, by its ratio to the face's, which rules out black hair and cloth."""
         for level in range(LUMA_LEVELS):
             ratio = log(((level + 0.5) * LUMA_STEP + BLACK_LEVEL) / (self.moments[LUMA] + BLACK_LEVEL))
-            deviations = ratio / (DARKER if ratio < 0.0 else LIGHTER)
+            deviations = ratio / (self.tuning.darker if ratio < 0.0 else self.tuning.lighter)
             lit = exp(-deviations * deviations / 2) / (LUMA_LEVELS / 2)
             for at in range(0, CHROMA_BINS, LANES):
                 skin = (load(self.density, at, LANES) + TRACE) * lit
                 common = load(self.surroundings, level * CHROMA_BINS + at, LANES)
-                odds = skin / (skin + common * SURROUNDINGS_ODDS + UNSEEN_SHARE)
+                odds = skin / (skin + common * self.tuning.surroundings_odds + UNSEEN_SHARE)
                 store(
                     self.table, level * CHROMA_BINS + at, convert(convert(odds * CERTAIN, np.int32), np.uint8)
                 )

@@ -12,6 +12,7 @@ import numpy as np
 from edgetrack.appearance.base import ASPECT, SCALE, BoxAppearance, X, Y, stretch
 from edgetrack.appearance.skin.colours import SkinColours
 from edgetrack.appearance.skin.skin_map import LANES, SkinMap, centre_surround
+from edgetrack.appearance.skin.tuning import SkinTuning
 from edgetrack.kernels.exact import chance, clamp, clamp_int, share
 from edgetrack.kernels.integral import integrate
 from edgetrack.kernels.picture import Picture
@@ -32,25 +33,10 @@ SAMPLES = POINTS * POINTS
 UNIT = 8192.0  # the length of a template's integer vector
 NOISE_ENERGY = SAMPLES * 36.0  # keeps a blank wall's noise from correlating
 
-CORRELATION_GAIN = 1.5
-LASTING_SHARE = 0.4
-RECENT_SECONDS = 0.25
-LASTING_SECONDS = 20.0
-SKIN_GAIN = 0.6
 SKIN_WIDTH, SKIN_HEIGHT = 0.8, 1.1  # of the box: a detector's is square, and a face is not
 
-# A match is the better correlation plus some of the skin contrast.
-SKIN_IN_MATCH = 0.4
-MOST_SKIN = 0.4
-KNOWN_MATCH = 0.8  # even odds that it is this face, anywhere
-CONTINUED_MATCH = 0.5  # and where the face just was
-STEEPNESS = 10.0  # log odds for each unit of match
-LEAST_LEARNT, FULLY_LEARNT = 0.45, 0.7
 
 BLACK_LEVEL = 64.0  # quarter levels
-USUAL_CHANGE = 0.12  # of brightness, as a fraction
-SHOCK_GAIN, MOST_SHOCK = 4.0, 0.7
-SHOCK_LOOKS = 90
 
 
 @kernel
@@ -143,8 +129,10 @@ class Face(BoxAppearance):
     lasting: Template
     brightness: float  # a running mean
     looks: int  # since the face was last learnt
+    tuning: SkinTuning
 
     def __init__(self, colours: SkinColours, glimpse: Glimpse) -> None:
+        self.tuning = SkinTuning.shared()
         self.colours = colours
         self.glimpse = glimpse
         self.recent = Template()
@@ -190,8 +178,10 @@ class Face(BoxAppearance):
         change lasts, it was the light."""
         seen = self.glimpse.brightness
         change = max(seen / self.brightness, self.brightness / seen) - 1.0
-        fading = max(0.0, 1.0 - self.looks / SHOCK_LOOKS)
-        return fading * clamp(SHOCK_GAIN * (change - USUAL_CHANGE), 0.0, MOST_SHOCK)
+        fading = max(0.0, 1.0 - self.looks / self.tuning.shock_looks)
+        return fading * clamp(
+            self.tuning.shock_gain * (change - self.tuning.usual_change), 0.0, self.tuning.most_shock
+        )
 
     @entry
     def fitness(self, state: Ints) -> float:
@@ -199,8 +189,8 @@ class Face(BoxAppearance):
         glimpse.take(state[X], state[Y], state[SCALE], state[ASPECT])
         recent, lasting = self.recent.correlation(glimpse), self.lasting.correlation(glimpse)
         return (
-            CORRELATION_GAIN * (recent + LASTING_SHARE * (lasting - recent))
-            + SKIN_GAIN * self.skin_contrast()
+            self.tuning.correlation_gain * (recent + self.tuning.lasting_share * (lasting - recent))
+            + self.tuning.skin_gain * self.skin_contrast()
         )
 
     @kernel
@@ -208,24 +198,35 @@ class Face(BoxAppearance):
         glimpse = self.glimpse
         glimpse.take(pose[X], pose[Y], pose[SCALE], pose[ASPECT])
         correlation = max(self.recent.correlation(glimpse), self.lasting.correlation(glimpse))
-        return correlation + SKIN_IN_MATCH * clamp(self.skin_contrast(), 0.0, MOST_SKIN) - self.shock()
+        return (
+            correlation
+            + self.tuning.skin_in_match * clamp(self.skin_contrast(), 0.0, self.tuning.most_skin)
+            - self.shock()
+        )
 
     @entry
     def likeness(self, pose: Floats) -> float:
-        return chance(STEEPNESS * (self.match(pose) - KNOWN_MATCH))
+        return chance(self.tuning.steepness * (self.match(pose) - self.tuning.known_match))
 
     @entry
     def continuity(self, pose: Floats) -> float:
-        return chance(STEEPNESS * (self.match(pose) - CONTINUED_MATCH))
+        return chance(self.tuning.steepness * (self.match(pose) - self.tuning.continued_match))
 
     @entry
     def learn(self, pose: Floats, seconds: float, random: Random) -> None:
         """A poor match is mostly something in front of the face, so it teaches little."""
         glimpse = self.glimpse
-        trust = clamp((self.match(pose) - LEAST_LEARNT) / (FULLY_LEARNT - LEAST_LEARNT), 0.0, 1.0)
+        trust = clamp(
+            (self.match(pose) - self.tuning.least_learnt)
+            / (self.tuning.fully_learnt - self.tuning.least_learnt),
+            0.0,
+            1.0,
+        )
         if trust > 0.0:
             self.looks = 0
-        self.brightness += trust * share(seconds, RECENT_SECONDS) * (glimpse.brightness - self.brightness)
-        self.recent.learn(glimpse, trust * share(seconds, RECENT_SECONDS))
-        self.lasting.learn(glimpse, trust * share(seconds, LASTING_SECONDS))
+        self.brightness += (
+            trust * share(seconds, self.tuning.recent_seconds) * (glimpse.brightness - self.brightness)
+        )
+        self.recent.learn(glimpse, trust * share(seconds, self.tuning.recent_seconds))
+        self.lasting.learn(glimpse, trust * share(seconds, self.tuning.lasting_seconds))
         self.colours.adapt(glimpse.patch, glimpse.box, trust * seconds)

@@ -8,6 +8,7 @@ from edgetrack.appearance.base import ASPECT, SCALE, BoxAppearance, X, Y, stretc
 from edgetrack.appearance.skin.backdrop import CELLS, Backdrop, Changes
 from edgetrack.appearance.skin.colours import SkinColours
 from edgetrack.appearance.skin.skin_map import CERTAIN, centre_surround, span
+from edgetrack.appearance.skin.tuning import SkinTuning
 from edgetrack.kernels.exact import clamp
 from edgetrack.kernels.integral import integrate
 from edgetrack.kernels.picture import Picture
@@ -21,9 +22,6 @@ if TYPE_CHECKING:
 
 SIDE = 64  # cells across and down
 STEPS_A_CELL = 2
-STILL_WEIGHT = 64  # of CERTAIN
-GAIN = 2.0  # a face fills only about half of its box more than its ring
-EVEN_ODDS = 0.15  # the centre-surround contrast at which it is as likely the target as not
 
 
 class Skin(BoxAppearance):
@@ -32,8 +30,10 @@ class Skin(BoxAppearance):
     sight: Region  # in cells
     box: Region
     integral: IntRows
+    tuning: SkinTuning
 
     def __init__(self, colours: SkinColours, changes: Changes) -> None:
+        self.tuning = SkinTuning.shared()
         self.colours = colours
         self.backdrop = Backdrop(changes, 0.5)
         self.sight = Region()
@@ -67,7 +67,7 @@ class Skin(BoxAppearance):
         for row in range(SIDE):
             skin, novelty = patch.skin[row], changes.novelty[row]
             for column in range(SIDE):
-                skin[column] = skin[column] * (max(novelty[column], STILL_WEIGHT) + 1) >> 8
+                skin[column] = skin[column] * (max(novelty[column], self.tuning.still_weight) + 1) >> 8
         integrate(patch.skin, SIDE, SIDE, self.integral)
 
     @kernel
@@ -81,12 +81,18 @@ class Skin(BoxAppearance):
 
     @entry
     def fitness(self, state: Ints) -> float:
-        return GAIN * self.contrast(state[X], state[Y], state[SCALE], state[ASPECT])
+        return self.tuning.contrast_gain * self.contrast(state[X], state[Y], state[SCALE], state[ASPECT])
 
     @entry
     def likeness(self, pose: Floats) -> float:
         contrast = max(0.0, self.contrast(pose[X], pose[Y], pose[SCALE], pose[ASPECT]))
-        return clamp(contrast * contrast / (contrast * contrast + EVEN_ODDS * EVEN_ODDS), 0.01, 0.99)
+        return clamp(
+            contrast
+            * contrast
+            / (contrast * contrast + self.tuning.even_contrast * self.tuning.even_contrast),
+            0.01,
+            0.99,
+        )
 
     @entry
     def learn(self, pose: Floats, seconds: float, random: Random) -> None:

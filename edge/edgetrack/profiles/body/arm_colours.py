@@ -13,10 +13,7 @@ from edgetrack.profiles.body import anatomy as body
 from edgetrack.profiles.body.bit_rows import COLUMNS, ROWS, blank_rows, clear_rows
 from edgetrack.profiles.body.cutout import COLOURS
 from edgetrack.profiles.body.silhouette import Silhouette
-
-MEMORY_SECONDS = 3.0
-HEAD_WEIGHT = 0.3  # of one of its cells, against a forearm's
-LEAST_ODDS = 3.0  # how much commoner a colour must be on the forearms than on the clothes
+from edgetrack.profiles.body.tuning import BodyTuning
 
 
 class Tally(Struct):
@@ -74,8 +71,10 @@ class ArmColours(Struct):
     arms: Tally
     clothes: Tally
     regions: Regions
+    tuning: BodyTuning
 
     def __init__(self) -> None:
+        self.tuning = BodyTuning.shared()
         self.arms = Tally()
         self.clothes = Tally()
         self.regions = Regions()
@@ -89,7 +88,7 @@ class ArmColours(Struct):
     def learn(self, model: Silhouette, seconds: float) -> None:
         cutout, regions = model.cutout, self.regions
         regions.draw(model)
-        kept = 1.0 - share(seconds, MEMORY_SECONDS)
+        kept = 1.0 - share(seconds, self.tuning.memory_seconds)
         self.arms.fade(kept)
         self.clothes.fade(kept)
         for row in range(ROWS):
@@ -99,7 +98,9 @@ class ArmColours(Struct):
             for column in range(COLUMNS):
                 if cutout.person[row] >> column & 1:
                     colour = cutout.colours[row, column]
-                    self.arms.add(colour, (clear >> column & 1) + HEAD_WEIGHT * (head >> column & 1))
+                    self.arms.add(
+                        colour, (clear >> column & 1) + self.tuning.head_weight * (head >> column & 1)
+                    )
                     self.clothes.add(colour, clothes >> column & 1)
 
     @entry
@@ -117,4 +118,4 @@ class ArmColours(Struct):
 
     @kernel
     def is_arms(self, colour: int) -> bool:
-        return self.arms.frequency(colour) > LEAST_ODDS * self.clothes.frequency(colour)
+        return self.arms.frequency(colour) > self.tuning.least_odds * self.clothes.frequency(colour)

@@ -21,6 +21,7 @@ from edgetrack.profiles.body.cutout import CELLS_IN_HEIGHT
 from edgetrack.profiles.body.cutter import Cutter
 from edgetrack.profiles.body.figure import Figure
 from edgetrack.profiles.body.silhouette import Silhouette
+from edgetrack.profiles.body.tuning import BodyTuning
 from edgetrack.search.base import Search
 from edgetrack.search.motion import Motion
 from edgetrack.search.problem import WORST
@@ -29,17 +30,11 @@ from edgetrack.tracking.target import ACROSS, DOWN, VELOCITY_PERSISTENCE, VELOCI
 # Guesses, as turns of yaw and steps nearer. Raised arms or a reflection make a first silhouette too tall.
 FIRST_GUESSES = ((0.0, 0), (0.25, 0), (-0.25, 0), (0.0, -30), (0.25, -30), (-0.25, -30))
 RIVAL_GUESSES = ((0.0, -20), (0.5, 0), (0.25, 0), (-0.25, 0), (0.0, 20), (0.5, 0), (0.125, 0), (-0.125, 0))
-TRIAL_FRAMES = 10
-HANDICAP = 0.002  # of the rival's fitness in each frame
-TURNING_COST = 0.25  # times the turns squared: front and back look alike, and must not swap by chance
-WINNING_LEAD, HOPELESS_LEAD = 0.02, -0.15  # fitness, added up over a trial
 
 SIZE_RESPONSE = 0.5  # seconds
 WALKING_SPEED = 0.5  # body heights a second
 
-BUILD_SECONDS = 3.0
 BUILD_PROBE = 0.1  # each factor is tried this much larger and smaller
-BUILD_GAIN = 30.0  # a factor settles this far from the average for each unit of fitness between the two
 SLIMMEST, BROADEST = 0.7, 1.6
 
 
@@ -58,6 +53,7 @@ class Body(Struct):
     trials: int
     trial_frames: int  # that the rival has had
     lead: float  # of the rival
+    tuning: BodyTuning
 
     def __init__(
         self,
@@ -67,6 +63,7 @@ class Body(Struct):
         new_search: Callable[[int], Search],
         random: Random,
     ) -> None:
+        self.tuning = BodyTuning.shared()
         self.model = Silhouette(in_parts)
         self.cutter = Cutter(background)
         self.arm_colours = ArmColours()
@@ -134,14 +131,17 @@ class Body(Struct):
             yaw = pose[body.YAW] + turns * body.TURN
             rival.guess(pose[body.RIGHT], pose[body.DOWN], pose[body.NEARER] + nearer, yaw, seconds)
             self.trials += 1
-            self.lead = -TURNING_COST * turns * turns
+            self.lead = -self.tuning.turning_cost * turns * turns
         else:
             rival.fit(seconds)
-            self.lead += rival.fitness - HANDICAP - leader.fitness
+            self.lead += rival.fitness - self.tuning.handicap - leader.fitness
         self.trial_frames += 1
-        if self.lead > WINNING_LEAD:
+        if self.lead > self.tuning.winning_lead:
             self.leader = 1 - self.leader
-        if self.trial_frames == TRIAL_FRAMES or not HOPELESS_LEAD <= self.lead <= WINNING_LEAD:
+        if (
+            self.trial_frames == self.tuning.trial_length
+            or not self.tuning.hopeless_lead <= self.lead <= self.tuning.winning_lead
+        ):
             self.trial_frames = 0
 
     @kernel
@@ -156,7 +156,9 @@ class Body(Struct):
             gain -= self.model.judge()
             tried[factor] = now
             # At a low frame rate, a longer step would overshoot.
-            step = share(min(seconds, 3 * USUAL_STEP), BUILD_SECONDS) * (1.0 + BUILD_GAIN * gain - now)
+            step = share(min(seconds, 3 * USUAL_STEP), self.tuning.build_seconds) * (
+                1.0 + self.tuning.build_gain * gain - now
+            )
             self.build[factor] = clamp(now + step, SLIMMEST, BROADEST)
 
     @kernel

@@ -18,9 +18,10 @@ from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND, SEARCH, WINDOW
 from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import FloatRows, zeros
-from edgetrack.profiles.body import anatomy as body
+from edgetrack.profiles.body import anatomy
 from edgetrack.profiles.body.bit_rows import bounds
 from edgetrack.profiles.body.body import Body
+from edgetrack.profiles.body.tuning import BodyTuning
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Box, Frame, Point, Track
 from edgetrack.tracking.profile import Profile
@@ -38,10 +39,6 @@ WIDEST = 1.5  # a silhouette's width over its height, with arms spread and some 
 DWARFING = 2.0  # a silhouette this many times as tall ends the track, which may be on a screen or a poster
 RETRY_SECONDS = 0.2  # after a failed start, which costs as much as several frames
 
-STARTING_OVERLAP = 0.6
-STARTING_OVERLAP_AT_EDGE = 0.72  # at the top or bottom, where only a good fit shows that nothing is cut off
-LEAST_OVERLAP = 0.45
-LEAST_SEEN_SHARE = 0.35
 
 PROTECTED_MARGIN = 0.15  # body heights around the box
 STILL_REACH = 0.1  # body heights within which the box's centre counts as staying
@@ -57,7 +54,7 @@ class BodyProfile(Profile):
     background: Background
     ignore: IgnoreMask
     blobs: Blobs
-    person: Body
+    body: Body
     target: Target
     joints: FloatRows  # pixels from the centre of the target's box, so that they coast with it
     time: float
@@ -66,9 +63,11 @@ class BodyProfile(Profile):
     resting_place: Region
     resting_since: float
     still_seconds: float
+    tuning: BodyTuning
 
     def __init__(self, settings: TrackerSettings) -> None:
         super().__init__(settings)
+        self.tuning = BodyTuning.shared()
         if self.max_targets > 1:
             raise SettingsError(
                 f"tracker.max_targets = {self.max_targets}, but the profile body follows one person; leave it unset"
@@ -78,11 +77,9 @@ class BodyProfile(Profile):
         self.ignore = IgnoreMask(settings.ignore)
         self.blobs = Blobs(WORKING_SIDE, WORKING_SIDE, CANDIDATES)
         in_parts = settings.body.fit == "parts"
-        self.person = Body(
-            self.background, in_parts, self.particle_count, cache(self.new_search), self.random
-        )
+        self.body = Body(self.background, in_parts, self.particle_count, cache(self.new_search), self.random)
         self.target = Target(self.lifetimes)
-        self.joints = zeros((body.JOINTS, 2), np.float64)
+        self.joints = zeros((anatomy.JOINTS, 2), np.float64)
         self.resting_place = Region()
         self.still_seconds = settings.motion.still_seconds
 
@@ -104,28 +101,27 @@ class BodyProfile(Profile):
             return []
         x, y = self.target.region.x, self.target.region.y
         places = [(x + across, y + down) for across, down in self.joints.tolist()]
-        return [self.target.track(self.NAME, dict(zip(body.JOINT_NAMES, places, strict=True)))]
+        return [self.target.track(self.NAME, dict(zip(anatomy.JOINT_NAMES, places, strict=True)))]
 
     def evaluations(self) -> int:
-        return sum(figure.evaluations() for figure in self.person.figures)
+        return sum(figure.evaluations() for figure in self.body.figures)
 
     def particles(self) -> list[Point]:
         """Where the leading figure's particles have the pelvis."""
         if self.target.stage != TRACKING:
             return []
-        person = self.person
-        trunk = person.figures[person.leader].stages[0].filter
-        steps = (trunk.particles.states - trunk.problem.best)[:, [body.RIGHT, body.DOWN]]
+        body = self.body
+        trunk = body.figures[body.leader].stages[0].filter
+        steps = (trunk.particles.states - trunk.problem.best)[:, [anatomy.RIGHT, anatomy.DOWN]]
         return [
-            (x, y)
-            for x, y in (person.pelvis.position + steps * person.height / body.STEPS_IN_HEIGHT).tolist()
+            (x, y) for x, y in (body.pelvis.position + steps * body.height / anatomy.STEPS_IN_HEIGHT).tolist()
         ]
 
     @entry
     def advance(self, time: float, focal_length: float) -> None:
         target, picture = self.target, self.picture
         seconds, self.time = time - self.time, time
-        self.person.model.cutout.set_camera(picture.width / 2, picture.height / 2, focal_length)
+        self.body.model.cutout.set_camera(picture.width / 2, picture.height / 2, focal_length)
         self.stopwatch.start()
         self.protect()
         self.background.update(picture, time)
@@ -177,18 +173,18 @@ class BodyProfile(Profile):
     def is_dwarfed_by(self, blob: Blob) -> bool:
         region, step = self.target.region, self.background.thumbnail.step
         apart = not blob.left * step <= region.x <= blob.right * step
-        taller = (blob.bottom - blob.top) * step > DWARFING * self.person.height
+        taller = (blob.bottom - blob.top) * step > DWARFING * self.body.height
         return self.target.stage == TRACKING and apart and taller
 
     @kernel
     def follow(self, seconds: float) -> bool:
-        person = self.person
-        person.follow(seconds)
-        large_enough = person.height >= LEAST_HEIGHT / 2 * self.background.thumbnail.step
+        body = self.body
+        body.follow(seconds)
+        large_enough = body.height >= LEAST_HEIGHT / 2 * self.background.thumbnail.step
         return (
             large_enough
-            and person.model.overlap() >= LEAST_OVERLAP
-            and person.seen_share() >= LEAST_SEEN_SHARE
+            and body.model.overlap() >= self.tuning.least_overlap
+            and body.seen_share() >= self.tuning.least_seen_share
         )
 
     @kernel
@@ -196,9 +192,11 @@ class BodyProfile(Profile):
         if self.failures > 0 and self.time - self.failed_at < RETRY_SECONDS:
             return False
         thumbnail, step = self.background.thumbnail, self.background.thumbnail.step
-        self.person.start(blob.x * step, (blob.top + blob.bottom) / 2 * step, (blob.bottom - blob.top) * step)
+        self.body.start(blob.x * step, (blob.top + blob.bottom) / 2 * step, (blob.bottom - blob.top) * step)
         at_edge = blob.top == 0 or blob.bottom == thumbnail.rows
-        if self.person.model.overlap() < (STARTING_OVERLAP_AT_EDGE if at_edge else STARTING_OVERLAP):
+        if self.body.model.overlap() < (
+            self.tuning.starting_overlap_at_edge if at_edge else self.tuning.starting_overlap
+        ):
             self.failures += 1
             self.failed_at = self.time
             return False
@@ -216,21 +214,21 @@ class BodyProfile(Profile):
     @kernel
     def report(self) -> None:
         """Take the pose just fitted as the target's. Its box is the figure's, and its velocity that of the pelvis."""
-        person, target, model = self.person, self.target, self.person.model
+        body, target, model = self.body, self.target, self.body.model
         left, top, right, bottom = bounds(model.drawing.whole)
         x, y = model.cutout.pixel((left + right) / 2, (top + bottom) / 2)
         target.region.place(x, y, (right - left) * model.cutout.cell, (bottom - top) * model.cutout.cell)
         self.halt()
-        target.motion.velocity[:] = person.pelvis.velocity
+        target.motion.velocity[:] = body.pelvis.velocity
         target.confidence = model.overlap()
         target.mark_seen(self.time)
-        for joint in range(body.JOINTS):
+        for joint in range(anatomy.JOINTS):
             column, row = model.joint(joint)
             joint_x, joint_y = model.cutout.pixel(column, row)
             self.joints[joint, 0], self.joints[joint, 1] = joint_x - x, joint_y - y
         rest = self.resting_place
         if length(x - rest.x, y - rest.y) >= STILL_REACH * rest.height:
-            rest.place(x, y, person.height, person.height)
+            rest.place(x, y, body.height, body.height)
             self.resting_since = self.time
 
 

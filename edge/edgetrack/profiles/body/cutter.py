@@ -13,13 +13,10 @@ from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Ints, Longs, zeros
 from edgetrack.profiles.body.bit_rows import COLUMNS, ROWS, blank_rows, count_shared, flood, widen
 from edgetrack.profiles.body.cutout import ANCHOR_COLUMN, ANCHOR_ROW, Cutout, colour_class
-
-DOUBTFUL_CONTRAST = 40  # levels; a cell that differs this much may be the person, though taken for shadow
-FRINGE = 0.4  # of a neighbour's contrast; an edge cell with less is mostly scene
+from edgetrack.profiles.body.tuning import BodyTuning
 
 THIGH_ROW = int(ANCHOR_ROW) + 9
 ANKLE_ROW = int(ANCHOR_ROW) + 19
-FAINT = 0.65  # of the legs' relative contrast; less, on the floor, is shadow or reflection
 DARK = 16  # levels added to a brightness, so that noise in the dark is no contrast
 
 # The person is what hangs together with the cells around the anchor.
@@ -37,8 +34,10 @@ class Cutter(Scratch):
     relative: ByteRows  # the same, in 255ths of the brighter of the two
     widened: Longs
     connected: Longs
+    tuning: BodyTuning
 
     def __init__(self, background: Background) -> None:
+        self.tuning = BodyTuning.shared()
         self.background = background
         self.xs = zeros(COLUMNS, np.int32)
         self.contrast = zeros((ROWS + 2, COLUMNS + 2), np.uint8)
@@ -61,7 +60,7 @@ class Cutter(Scratch):
             else:
                 # Half scene, or a figure that stands near the edge would grow out of the picture for free.
                 cutout.scene[row] = EVERY_OTHER_COLUMN << (row & 1)
-        self.trim(cutout, FAINT * self.relative_contrast_of_legs(cutout))
+        self.trim(cutout, self.tuning.faint * self.relative_contrast_of_legs(cutout))
         self.drop_strays(cutout)
         cutout.area = count_shared(cutout.person, cutout.person)
 
@@ -78,7 +77,7 @@ class Cutter(Scratch):
                     cutout.person[row] |= 1 << column
                     cutout.colours[row, column] = colour_class(seen)
                     self.relative[row, column] = difference * 255 // (max(max(seen), max(empty)) + DARK)
-                elif difference < DOUBTFUL_CONTRAST:
+                elif difference < self.tuning.doubtful_contrast:
                     cutout.scene[row] |= 1 << column
 
     @kernel
@@ -109,7 +108,7 @@ class Cutter(Scratch):
         """Whether a cell of `contrast` lies low on a slope from the person down to the scene."""
         levels = self.contrast
         around = levels[y - 1, x], levels[y + 1, x], levels[y, x - 1], levels[y, x + 1]
-        return bool(2 * min(around) <= levels[y, x] < FRINGE * max(around))
+        return bool(2 * min(around) <= levels[y, x] < self.tuning.fringe * max(around))
 
     @kernel
     def drop_strays(self, cutout: Cutout) -> None:

@@ -11,6 +11,7 @@ from edgetrack.native.buffers import Floats, Ints, zeros
 from edgetrack.profiles.body import anatomy as body
 from edgetrack.profiles.body.bit_rows import centroid
 from edgetrack.profiles.body.silhouette import CELLS_IN_STEP, NO_LIMB, Silhouette
+from edgetrack.profiles.body.tuning import BodyTuning
 from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.search.motion import Motion, diffusion
@@ -20,19 +21,10 @@ TEMPERATURE = 0.01  # of overlap
 LIMB_RESPONSE, LIMB_PERSISTENCE = 0.08, 0.02  # seconds; limbs soon change direction
 RELAXING_SECONDS = 0.25  # in which a pose without a prior is expected to return to rest
 
-SPREADS = 1.1
-FRESH_SPREADS = 1.6  # for a figure that was placed by guess
-SECOND_TRUNK_SPREADS = 0.5  # once the limbs are in place
 # Among all axes at once, noise in the trunk drowns what the limbs gain, and no rival helps with turning.
 WHOLE_TRUNK_SPREADS, WHOLE_YAW_SPREADS = 0.5, 2.0
-TRUNK_STEADINESS = 0.001  # overlap lost one spread from the expected pose
-SIZE_STEADINESS = 0.002
-CATCH_UP_GAIN = 0.01  # overlap that a slide onto the centre of mass must win
 
-RECOVERY_TRIES = 120
 TRY_KINDS = 4
-RECOVERY_STEPS = 60
-FIRST_RECOVERY_STEP, LAST_RECOVERY_STEP = 3.0, 0.5  # spreads
 
 
 class Stage(Struct):
@@ -89,10 +81,12 @@ class Figure(Struct):
     fitness: float  # as last shown
     trial: Ints
     found: Ints
+    tuning: BodyTuning
 
     def __init__(
         self, model: Silhouette, particles: int, new_search: Callable[[int], Search], random: Random
     ) -> None:
+        self.tuning = BodyTuning.shared()
         parts = [(NO_LIMB, body.POSE_AXES)]
         if model.guided:
             # Legs first, since they are larger and would otherwise lend their cells to a hand.
@@ -147,7 +141,7 @@ class Figure(Struct):
         model = self.model
         self.show(seconds)
         self.catch_up()
-        spreads = diffusion(seconds) * (FRESH_SPREADS if self.fresh else SPREADS)
+        spreads = diffusion(seconds) * (self.tuning.fresh_spreads if self.fresh else self.tuning.spreads)
         if model.guided:
             self.fit_parts(spreads)
         else:
@@ -178,7 +172,7 @@ class Figure(Struct):
         right, down = pose[body.RIGHT], pose[body.DOWN]
         pose[body.RIGHT] = problem.snap(body.RIGHT, right + (person_column - column) / CELLS_IN_STEP)
         pose[body.DOWN] = problem.snap(body.DOWN, down + (person_row - row) / CELLS_IN_STEP)
-        if model.judge() < self.fitness + CATCH_UP_GAIN:
+        if model.judge() < self.fitness + self.tuning.catch_up_gain:
             pose[body.RIGHT], pose[body.DOWN] = right, down
             model.judge()
 
@@ -189,7 +183,7 @@ class Figure(Struct):
         for joint in range(body.JOINTS):
             model.prior.expected[joint, 0], model.prior.expected[joint, 1] = model.joint(joint)
         for axis in range(body.TRUNK_AXES):
-            steadiness = SIZE_STEADINESS if axis == body.NEARER else TRUNK_STEADINESS
+            steadiness = self.tuning.size_steadiness if axis == body.NEARER else self.tuning.trunk_steadiness
             spread = trunk.spread[axis] * spreads
             trunk.filter.problem.prior[axis] = 0.0 if self.fresh else steadiness / (spread * spread)
         trunk.run(model, spreads)
@@ -197,18 +191,21 @@ class Figure(Struct):
             stage.run(model, spreads)
             self.recover(stage)
             stage.adopt_best(model)
-        trunk.run(model, spreads * SECOND_TRUNK_SPREADS)
+        trunk.run(model, spreads * self.tuning.second_trunk_spreads)
 
     @kernel
     def recover(self, stage: Stage) -> None:
         """Try the limb all over its range, and climb from the best try. That finds one that was lost."""
         limb, best = stage.filter.problem, WORST
-        for turn in range(RECOVERY_TRIES + RECOVERY_STEPS):
-            if turn < RECOVERY_TRIES:
+        for turn in range(self.tuning.recovery_tries + self.tuning.recovery_steps):
+            if turn < self.tuning.recovery_tries:
                 self.scatter(stage, turn % TRY_KINDS)
             else:
-                done = (turn - RECOVERY_TRIES) / RECOVERY_STEPS
-                spreads = FIRST_RECOVERY_STEP + (LAST_RECOVERY_STEP - FIRST_RECOVERY_STEP) * done
+                done = (turn - self.tuning.recovery_tries) / self.tuning.recovery_steps
+                spreads = (
+                    self.tuning.first_recovery_step
+                    + (self.tuning.last_recovery_step - self.tuning.first_recovery_step) * done
+                )
                 limb.perturb(self.found, spreads, self.random, self.trial)
             fitness = limb.evaluate(self.trial)
             if fitness > best:

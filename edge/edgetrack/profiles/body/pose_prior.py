@@ -6,18 +6,7 @@ from edgetrack.native import Scratch, kernel
 from edgetrack.native.buffers import FloatRows, Floats, Ints, zeros
 from edgetrack.profiles.body import anatomy as body
 from edgetrack.profiles.body.bit_rows import Pair
-
-# Of an axis that is one usual deviation from rest.
-TRUNK_STRAIN = 0.004
-ARM_STRAIN = 0.0012
-LEG_STRAIN = 0.001
-
-JUMP_COST = 0.006  # of a joint that is far from where it was expected
-SQUARED_JUMP = 9.0  # cells squared, at which half of that is due
-
-# People tend to face the camera or, if they cross the picture, the way they go.
-FACING_CAMERA = 0.012
-FACING_FORWARDS = 0.008
+from edgetrack.profiles.body.tuning import BodyTuning
 
 
 class PosePrior(Scratch):
@@ -26,10 +15,13 @@ class PosePrior(Scratch):
     expected: FloatRows  # each joint's column and row
     steady: bool  # whether `expected` counts
     crossing: float  # -1 for a walk to the left, to 1 for one to the right
+    tuning: BodyTuning
 
     def __init__(self) -> None:
-        strains = [TRUNK_STRAIN] * body.TRUNK_AXES
-        strains += [ARM_STRAIN] * 2 * body.LIMB_AXES + [LEG_STRAIN] * 2 * body.LIMB_AXES
+        self.tuning = BodyTuning.shared()
+        strains = [self.tuning.trunk_strain] * body.TRUNK_AXES
+        strains += [self.tuning.arm_strain] * 2 * body.LIMB_AXES
+        strains += [self.tuning.leg_strain] * 2 * body.LIMB_AXES
         usual = np.array([axis.usual for axis in body.AXES], np.float64)
         self.rest = np.array([axis.rest for axis in body.AXES], np.float64)
         self.stiffness = np.array(strains) / (usual * usual)
@@ -49,9 +41,12 @@ class PosePrior(Scratch):
         """It levels off with distance, so that a limb which has gone astray can come back."""
         across, down = place[0] - self.expected[joint, 0], place[1] - self.expected[joint, 1]
         squared = across * across + down * down
-        return JUMP_COST * squared / (squared + SQUARED_JUMP) if self.steady else 0.0
+        return self.tuning.jump_cost * squared / (squared + self.tuning.squared_jump) if self.steady else 0.0
 
     @kernel
     def facing(self, sine: float, cosine: float) -> float:
         """The cost of a yaw."""
-        return -FACING_CAMERA * (1.0 - abs(self.crossing)) * cosine - FACING_FORWARDS * self.crossing * sine
+        return (
+            -self.tuning.facing_camera * (1.0 - abs(self.crossing)) * cosine
+            - self.tuning.facing_forwards * self.crossing * sine
+        )

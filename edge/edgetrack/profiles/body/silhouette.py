@@ -12,12 +12,10 @@ from edgetrack.profiles.body.bit_rows import Pair, blank_rows, clear_rows, copy_
 from edgetrack.profiles.body.cutout import ANCHOR_COLUMN, ANCHOR_ROW, CELLS_IN_HEIGHT, Cutout, Projector
 from edgetrack.profiles.body.pose_prior import PosePrior
 from edgetrack.profiles.body.skeleton import LANES, Skeleton
+from edgetrack.profiles.body.tuning import BodyTuning
 
 NO_LIMB = -1
 CELLS_IN_STEP = CELLS_IN_HEIGHT / body.STEPS_IN_HEIGHT
-ARM_CELL_WORTH = (
-    0.0015  # in overlap, of a cell with the forearms' colour; a cell of the outline is worth 0.002
-)
 
 
 class Drawing(Scratch):
@@ -44,8 +42,10 @@ class Silhouette(Model, Scratch):
     limb: int  # the one that states describe
     drawing: Drawing  # of the pose last evaluated
     without_limb: Drawing
+    tuning: BodyTuning
 
     def __init__(self, guided: bool) -> None:
+        self.tuning = BodyTuning.shared()
         self.guided = guided
         self.cutout = Cutout()
         self.projector = Projector(self.cutout)
@@ -97,7 +97,9 @@ class Silhouette(Model, Scratch):
 
     @kernel
     def match(self) -> float:
-        return self.overlap() + ARM_CELL_WORTH * count_shared(self.drawing.forearms, self.cutout.arm_coloured)
+        return self.overlap() + self.tuning.arm_cell_worth * count_shared(
+            self.drawing.forearms, self.cutout.arm_coloured
+        )
 
     @kernel
     def joint(self, joint: int) -> Pair:

@@ -12,6 +12,7 @@ from edgetrack.kernels.exact import clamp, length
 from edgetrack.native import Scratch, Struct, entry, kernel
 from edgetrack.native.buffers import FloatRows, Longs, zeros
 from edgetrack.profiles.hands.hand_evidence import COLUMNS, ROWS, HandEvidence
+from edgetrack.profiles.hands.tuning import HandsTuning
 
 HAND_CELLS = 8  # the side of a square that samples a hand
 LIMB_CELLS = 4  # and an arm
@@ -41,38 +42,13 @@ ARM_WIDTH = 0.5
 UPPER_ARM_DOWN, UPPER_ARM_WIDTH, UPPER_ARM_HEIGHT = 2.3, 0.9, 1.3  # an ellipse's centre and radii
 OWN_SIDE = 0.5  # a hand this far out is clearly on its own side
 
-# The skin of a hand.
-HALF_HAND = 0.5  # the amount saturates about here, so that a thin hand rivals a thick arm
-STILL_HAND, STILL_LIMB = 0.8, 0.6  # the worth of skin that keeps still
-RESTING_REACH = 0.6
-MOVED_GAIN, MOST_MOVED = 0.3, 0.3
 
 # The skin around it.
-FOREARM_GAIN = 0.3
-BEYOND_NEAR, BEYOND_FAR = 0.65, 0.95
-BEYOND_LOSS, BEYOND_FLOOR = 0.7, 0.5  # skin beyond is weighed against the hand's own, or against this much
-HEAD_BEYOND = 0.1
 RISING_TOP, RISING_BOTTOM = 1.0, 3.0  # where an elbow could be
-RISING_NEAR, RISING_FAR = 0.6, 1.0
-RISING_HEAD, RISING_GAIN, RISING_LOSS = 0.5, 2.0, 0.5
-UPPER_ARM_COST, MOST_AROUND = 0.6, 0.6
 
-# A hand in front of the face.
-HIDING_REACH = 1.5  # from where it was expected
-LEAD_NEAR, LEAD_FAR = 0.8, 1.2
-LEAD_END = 0.85  # of the forearm
-
-# The pose: fit gained or lost for each face of distance.
-ELBOW_COST = 0.05  # for each squared ELBOW_RANGE
-STRETCH_COST, FOLD_COST = 0.5, 0.2
-ACROSS_COST, CROSSING_COST = 0.1, 0.04  # the second while the arm may cross
-RAISED_GAIN = 0.03
 
 # The picture's edge.
-CUT_REACH, HANGING_REACH = 1.1, 1.2
 HANGING = 1.7  # below the face
-CUT_SKIN = 0.15  # of a square: with less, the skin has ended
-CUT_SHARE = 0.7  # of its fit that a cut-off arm keeps
 
 FINDINGS = 4
 FIT, ELBOW_X, ELBOW_Y, BARE = range(FINDINGS)
@@ -100,8 +76,10 @@ class Arm(Struct):
     followed: bool  # its hand is expected somewhere
     expected_x: float
     expected_y: float
+    tuning: HandsTuning
 
     def __init__(self, evidence: HandEvidence, outwards: int) -> None:
+        self.tuning = HandsTuning.shared()
         self.evidence = evidence
         self.findings = Findings()
         self.outwards = outwards
@@ -137,7 +115,7 @@ class Arm(Struct):
     def examine(self, x: int, y: int) -> None:
         face, found = self.evidence.face, self.findings.cells[y * COLUMNS + x]
         skin, on_head = self.hand_skin(x, y), self.evidence.head.mean(x, y, HAND_CELLS)
-        if not (self.followed and self.strayed(x, y) < HIDING_REACH):
+        if not (self.followed and self.strayed(x, y) < self.tuning.hiding_reach):
             on_head = 0.0
         if skin + on_head < FAINT:
             return
@@ -146,15 +124,15 @@ class Arm(Struct):
             elbow_x = face.x + self.outwards * (ELBOW_ASIDE + out * ELBOW_RANGE) * CELLS
             elbow_y = face.y + (ELBOW_DOWN + down * ELBOW_RANGE) * CELLS
             fit, bare = self.fit_forearm(x, y, elbow_x, elbow_y, skin, on_head)
-            fit -= ELBOW_COST * (out * out + down * down)
+            fit -= self.tuning.elbow_cost * (out * out + down * down)
             if fit > best:
                 best, found[ELBOW_X], found[ELBOW_Y], found[BARE] = fit, elbow_x, elbow_y, bare
         if best > 0.0 and RISING_TOP < (y - face.y) / CELLS < RISING_BOTTOM:
-            best *= 1.0 - RISING_LOSS * self.rising(x, y)
-        best += self.place_gain(x, y) + MOVED_GAIN * min(
-            self.evidence.moved.mean(x, y, HAND_CELLS), MOST_MOVED
+            best *= 1.0 - self.tuning.rising_loss * self.rising(x, y)
+        best += self.place_gain(x, y) + self.tuning.moved_gain * min(
+            self.evidence.moved.mean(x, y, HAND_CELLS), self.tuning.most_moved
         )
-        found[FIT] = best * CUT_SHARE if best > 0.0 and self.is_cut_off(x, y) else best
+        found[FIT] = best * self.tuning.cut_share if best > 0.0 and self.is_cut_off(x, y) else best
 
     @kernel
     def hand_skin(self, x: int, y: int) -> float:
@@ -162,17 +140,17 @@ class Arm(Struct):
         counts only where the hand has come to rest."""
         evidence = self.evidence
         moved = evidence.moved.mean(x, y, HAND_CELLS)
-        is_resting = self.has_moved and self.followed and self.strayed(x, y) < RESTING_REACH
+        is_resting = self.has_moved and self.followed and self.strayed(x, y) < self.tuning.resting_reach
         if not (is_resting or self.takes_still_skin):
             return moved
         inner = evidence.skin.mean(x, y, HAND_CELLS)
         ring = (4 * evidence.skin.mean(x, y, 2 * HAND_CELLS) - inner) / 3
-        return max(moved, STILL_HAND * (inner - ring))
+        return max(moved, self.tuning.still_hand * (inner - ring))
 
     @kernel
     def limb(self, x: float, y: float) -> float:
         moved = self.evidence.moved.mean(x, y, LIMB_CELLS)
-        return moved + STILL_LIMB * (self.evidence.skin.mean(x, y, LIMB_CELLS) - moved)
+        return moved + self.tuning.still_limb * (self.evidence.skin.mean(x, y, LIMB_CELLS) - moved)
 
     @kernel
     def fit_forearm(
@@ -185,20 +163,20 @@ class Arm(Struct):
         for distance in FOREARM_SAMPLES:
             if distance < forearm + PAST_ELBOW:
                 bare += self.limb(x + step_x * distance, y + step_y * distance) / len(FOREARM_SAMPLES)
-        for distance in (BEYOND_NEAR, BEYOND_FAR):
+        for distance in (self.tuning.beyond_near, self.tuning.beyond_far):
             beyond += self.limb(x - step_x * distance, y - step_y * distance) / 2
-        beyond_x, beyond_y = x - step_x * BEYOND_NEAR, y - step_y * BEYOND_NEAR
-        beyond += HEAD_BEYOND * bare * self.evidence.head.mean(beyond_x, beyond_y, LIMB_CELLS)
+        beyond_x, beyond_y = x - step_x * self.tuning.beyond_near, y - step_y * self.tuning.beyond_near
+        beyond += self.tuning.head_beyond * bare * self.evidence.head.mean(beyond_x, beyond_y, LIMB_CELLS)
         if on_head > 0.0:  # a bare forearm that leads into the face has its hand there
-            near = self.limb(x + step_x * LEAD_NEAR, y + step_y * LEAD_NEAR)
-            far = self.limb(x + step_x * LEAD_FAR, y + step_y * LEAD_FAR)
-            reach = min(LEAD_END * forearm, LONGEST_FOREARM)
+            near = self.limb(x + step_x * self.tuning.lead_near, y + step_y * self.tuning.lead_near)
+            far = self.limb(x + step_x * self.tuning.lead_far, y + step_y * self.tuning.lead_far)
+            reach = min(self.tuning.lead_end * forearm, LONGEST_FOREARM)
             skin += on_head * min(near, far, 2 * self.limb(x + step_x * reach, y + step_y * reach))
-        hand = skin * (1.0 + HALF_HAND) / (skin + HALF_HAND)
-        fit = hand + FOREARM_GAIN * bare * min(2 * hand, 1.0)
-        fit *= max(0.0, 1.0 - BEYOND_LOSS * beyond / max(hand, BEYOND_FLOOR))
-        fit -= STRETCH_COST * max(0.0, forearm - LONGEST_FOREARM)
-        return fit - FOLD_COST * max(0.0, SHORTEST_FOREARM - forearm), bare
+        hand = skin * (1.0 + self.tuning.half_hand) / (skin + self.tuning.half_hand)
+        fit = hand + self.tuning.forearm_gain * bare * min(2 * hand, 1.0)
+        fit *= max(0.0, 1.0 - self.tuning.beyond_loss * beyond / max(hand, self.tuning.beyond_floor))
+        fit -= self.tuning.stretch_cost * max(0.0, forearm - LONGEST_FOREARM)
+        return fit - self.tuning.fold_cost * max(0.0, SHORTEST_FOREARM - forearm), bare
 
     @kernel
     def rising(self, x: int, y: int) -> float:
@@ -206,11 +184,13 @@ class Arm(Struct):
         most = 0.0
         for inwards, up in UPWARDS:
             step_x, step_y = -self.outwards * inwards * CELLS, -up * CELLS
-            near = self.limb(x + step_x * RISING_NEAR, y + step_y * RISING_NEAR)
-            far_x, far_y = x + step_x * RISING_FAR, y + step_y * RISING_FAR
-            far = self.limb(far_x, far_y) + RISING_HEAD * self.evidence.head.mean(far_x, far_y, LIMB_CELLS)
+            near = self.limb(x + step_x * self.tuning.rising_near, y + step_y * self.tuning.rising_near)
+            far_x, far_y = x + step_x * self.tuning.rising_far, y + step_y * self.tuning.rising_far
+            far = self.limb(far_x, far_y) + self.tuning.rising_head * self.evidence.head.mean(
+                far_x, far_y, LIMB_CELLS
+            )
             most = max(most, min(near, far))
-        return min(1.0, most * RISING_GAIN)
+        return min(1.0, most * self.tuning.rising_gain)
 
     @kernel
     def place_gain(self, x: int, y: int) -> float:
@@ -218,14 +198,20 @@ class Arm(Struct):
         a place suggests an elbow."""
         face, skin = self.evidence.face, self.evidence.skin
         across, down = (face.x - x) * self.outwards / CELLS, (y - face.y) / CELLS
-        gain = RAISED_GAIN * clamp(ELBOW_DOWN - down, 0.0, 1.0)
-        gain -= (CROSSING_COST if self.may_cross else ACROSS_COST) * clamp(across + OWN_SIDE, 0.0, 2.0)
+        gain = self.tuning.raised_gain * clamp(ELBOW_DOWN - down, 0.0, 1.0)
+        gain -= (self.tuning.crossing_cost if self.may_cross else self.tuning.across_cost) * clamp(
+            across + OWN_SIDE, 0.0, 2.0
+        )
         off_arm = length(
             (abs(across) - ELBOW_ASIDE) / UPPER_ARM_WIDTH, (down - UPPER_ARM_DOWN) / UPPER_ARM_HEIGHT
         )
         if off_arm < 1.0:
             around = 4 * skin.mean(x, y, 2 * CELLS) - skin.mean(x, y, CELLS)
-            gain -= UPPER_ARM_COST * min(1.0, 2 * (1.0 - off_arm)) * min(around, MOST_AROUND)
+            gain -= (
+                self.tuning.upper_arm_cost
+                * min(1.0, 2 * (1.0 - off_arm))
+                * min(around, self.tuning.most_around)
+            )
         return gain
 
     @entry
@@ -234,11 +220,11 @@ class Arm(Struct):
         evidence, found = self.evidence, self.findings.cells[y * COLUMNS + x]
         if evidence.is_inside(x, y, LONGEST_FOREARM * CELLS):
             return False
-        if self.fans_out(x, y, x - found[ELBOW_X], y - found[ELBOW_Y], CUT_REACH):
+        if self.fans_out(x, y, x - found[ELBOW_X], y - found[ELBOW_Y], self.tuning.cut_reach):
             return True
         # Near the elbow the forearm's direction is a guess, so the likely ways out are tried too.
         hangs = y - evidence.face.y > HANGING * CELLS
-        if hangs and self.fans_out(x, y, 0.0, 1.0, HANGING_REACH):
+        if hangs and self.fans_out(x, y, 0.0, 1.0, self.tuning.hanging_reach):
             return True
         reaches = (x - evidence.face.x) * self.outwards > ELBOW_ASIDE * CELLS
         return reaches and self.fans_out(x, y, self.outwards, -0.2, LONGEST_FOREARM)
@@ -256,7 +242,7 @@ class Arm(Struct):
     def runs_out(self, x: int, y: int, step_x: float, step_y: float, reach: float) -> bool:
         for cells in range(2, int(reach * CELLS), 2):
             at_x, at_y = x + step_x * cells, y + step_y * cells
-            if cells > 2 and self.evidence.skin.mean(at_x, at_y, LIMB_CELLS) < CUT_SKIN:
+            if cells > 2 and self.evidence.skin.mean(at_x, at_y, LIMB_CELLS) < self.tuning.cut_skin:
                 return False
             if not self.evidence.is_inside(at_x, at_y, 1.0):
                 return True

@@ -14,6 +14,7 @@ from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import Floats, IntRows, zeros
 from edgetrack.profiles.hands.arm import HAND_CELLS, Arm
 from edgetrack.profiles.hands.hand_evidence import COLUMNS, ROWS
+from edgetrack.profiles.hands.tuning import HandsTuning
 from edgetrack.search.motion import diffusion
 from edgetrack.search.problem import WORST
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, FREE, TRACKING, Lifetimes, Target
@@ -28,35 +29,12 @@ LEAD_CELLS = 4  # leads are further apart than this
 
 # Lengths are in faces.
 SIZE = 0.75  # of the published box
-LEAP = 1.5  # further than this from where it was expected, it has been found afresh
 HELD = 1.3  # the side of the square in which the backdrop is not learnt
-USUAL_STRAY = 0.7  # from where it was expected, in a usual frame
-MERGED = 0.55  # hands nearer than this are one blob
 OVER_HEAD = 0.7
-CENTRING, CROSSED_CENTRING = 0.9, 0.55  # the side of the square whose skin gives the centre
 
 JITTER = 0.1  # of the box
-MOVED_WEIGHT = 3  # in a hand's centre, beside 1 for any skin
 MOST_HIDDEN_SECONDS = 2.0  # that a hand may coast in front of the face
 LEAST_TRUST = 0.1  # of a tiny step, which is mostly noise
-CLEARLY_MOVED = 0.2  # of a hand's square
-LEAVING_SECONDS = 0.2
-
-# In units of an arm's fit.
-LEAST_FIT = 0.2
-CLEAR_FIT = 0.6
-ENTRY_COST = 0.18
-LEAP_COST = 0.3
-FIRST_MOVE_GAIN = 0.25
-
-# Sliding down a bare forearm.
-SLIDE_COST, CROSSED_SLIDE_COST = 0.4, 0.6  # fit for each face
-FREE_SLIDE, MOST_SLIDE, MOST_CLIMB = 0.05, 1.0, 0.15  # faces
-LEAST_BARE = 0.25  # of a forearm
-
-# Time constants of the velocity, in seconds. Hands turn sharply.
-RESPONSE, PERSISTENCE = 0.04, 0.12
-MERGED_RESPONSE, MERGED_PERSISTENCE = 0.3, 0.4
 
 
 class Sighting(NamedTuple):
@@ -80,9 +58,11 @@ class Hand(Target):
     bareness: float  # of its forearm then
     grip: float  # 0..1, how firmly it keeps to that extension in this frame
     last_clear: float  # when it was last seen; `last_seen` runs on while it is hidden
+    tuning: HandsTuning
 
     def __init__(self, lifetimes: Lifetimes, arm: Arm, ignore: IgnoreMask, picture: Picture) -> None:
         super().__init__(lifetimes)
+        self.tuning = HandsTuning.shared()
         self.arm = arm
         self.ignore = ignore
         self.picture = picture
@@ -96,7 +76,7 @@ class Hand(Target):
 
     @kernel
     def continues_at(self, x: float, y: float) -> bool:
-        return self.arm.followed and self.arm.strayed(x, y) < LEAP
+        return self.arm.followed and self.arm.strayed(x, y) < self.tuning.leap
 
     @entry
     def gain(self, x: int, y: int) -> float:
@@ -107,15 +87,24 @@ class Hand(Target):
             if self.ignore.covers(across / picture.width, down / picture.height):
                 return -1.0
         if not arm.followed:
-            return arm.fit(x, y) - LEAST_FIT - ENTRY_COST
-        away = arm.strayed(x, y) / (USUAL_STRAY * self.leeway)
+            return arm.fit(x, y) - self.tuning.least_fit - self.tuning.entry_cost
+        away = arm.strayed(x, y) / (self.tuning.usual_stray * self.leeway)
         leapt = away * away / (1.0 + away * away)
         if arm.has_moved:
-            return arm.fit(x, y) - LEAST_FIT - LEAP_COST * leapt - self.slide_cost(x, y)
+            return (
+                arm.fit(x, y) - self.tuning.least_fit - self.tuning.leap_cost * leapt - self.slide_cost(x, y)
+            )
         # What has been followed so far may be scenery, so it gives way to a clear hand that moves on its side.
-        moves = arm.evidence.moved.mean(x, y, HAND_CELLS) > CLEARLY_MOVED and arm.fit(x, y) > CLEAR_FIT
+        moves = (
+            arm.evidence.moved.mean(x, y, HAND_CELLS) > self.tuning.clearly_moved
+            and arm.fit(x, y) > self.tuning.clear_fit
+        )
         on_its_side = (x - arm.evidence.face.x) * arm.outwards > 0.0
-        return arm.fit(x, y) - LEAST_FIT + (FIRST_MOVE_GAIN if moves and on_its_side else -ENTRY_COST * leapt)
+        return (
+            arm.fit(x, y)
+            - self.tuning.least_fit
+            + (self.tuning.first_move_gain if moves and on_its_side else -self.tuning.entry_cost * leapt)
+        )
 
     @kernel
     def slide_cost(self, x: int, y: int) -> float:
@@ -123,8 +112,14 @@ class Hand(Target):
         crossed forearms make the thickest blob of all. There, a step towards the elbow is suspect."""
         slide = self.extension - self.arm.extension(x, y)
         if self.crossed:
-            return CROSSED_SLIDE_COST * clamp(slide, -MOST_CLIMB, MOST_SLIDE)
-        return SLIDE_COST * self.grip * clamp(slide - FREE_SLIDE, 0.0, MOST_SLIDE)
+            return self.tuning.crossed_slide_cost * clamp(
+                slide, -self.tuning.most_climb, self.tuning.most_slide
+            )
+        return (
+            self.tuning.slide_cost
+            * self.grip
+            * clamp(slide - self.tuning.free_slide, 0.0, self.tuning.most_slide)
+        )
 
     @entry
     def scan(self, seconds: float, is_alone: bool) -> None:
@@ -135,7 +130,7 @@ class Hand(Target):
         self.leeway = diffusion(seconds)
         is_across = is_alone and (column - evidence.face.x) * self.arm.outwards < 0.0
         is_gripping = self.is_followed() and (is_across or self.is_over_head())
-        self.grip = clamp(self.bareness / LEAST_BARE - 1.0, 0.0, 1.0) if is_gripping else 0.0
+        self.grip = clamp(self.bareness / self.tuning.least_bare - 1.0, 0.0, 1.0) if is_gripping else 0.0
         self.lead_gains[:] = WORST
         for lead in self.leads:
             lead[:] = 0
@@ -177,7 +172,7 @@ class Hand(Target):
     @kernel
     def is_expected_with(self, other: "Hand") -> bool:
         apart = self.arm.strayed(other.arm.expected_x, other.arm.expected_y)
-        return self.arm.followed and other.arm.followed and apart < MERGED
+        return self.arm.followed and other.arm.followed and apart < self.tuning.merged
 
     @kernel
     def locate(self, sighting: Sighting, time: float) -> bool:
@@ -189,7 +184,11 @@ class Hand(Target):
         is_leaving = self.arm.followed and not evidence.is_inside(
             self.arm.expected_x, self.arm.expected_y, HAND_CELLS / 2
         )
-        if is_leaving and time - self.last_clear < LEAVING_SECONDS and self.arm.strayed(x, y) > USUAL_STRAY:
+        if (
+            is_leaving
+            and time - self.last_clear < self.tuning.leaving_seconds
+            and self.arm.strayed(x, y) > self.tuning.usual_stray
+        ):
             return False  # its arm is following it out
         column, row = self.centre_of_skin(x, y)
         across, down = grid.pixel_at(column, row)
@@ -202,8 +201,8 @@ class Hand(Target):
     @entry
     def report(self, located: bool, merged: bool, time: float, seconds: float) -> None:
         """While two hands are one blob, neither is measured well, so each mostly keeps its velocity."""
-        self.motion.response = MERGED_RESPONSE if merged else RESPONSE
-        self.motion.persistence = MERGED_PERSISTENCE if merged else PERSISTENCE
+        self.motion.response = self.tuning.merged_response if merged else self.tuning.response
+        self.motion.persistence = self.tuning.merged_persistence if merged else self.tuning.persistence
         if located:
             self.see(time, seconds)
         else:
@@ -223,20 +222,23 @@ class Hand(Target):
             self.region.copy(spot)
         self.mark_seen(time)
         self.last_clear = time
-        if evidence.moved.mean(column, row, HAND_CELLS) > CLEARLY_MOVED:
+        if evidence.moved.mean(column, row, HAND_CELLS) > self.tuning.clearly_moved:
             self.arm.has_moved, self.arm.takes_still_skin = True, False
         grid.changes.hold(column, row, HELD * CELLS, HELD * CELLS)
 
     @kernel
     def centre_of_skin(self, x: int, y: int) -> tuple[float, float]:
         evidence = self.arm.evidence
-        side = (CROSSED_CENTRING if self.crossed else CENTRING) * CELLS
+        side = (self.tuning.crossed_centring if self.crossed else self.tuning.centring) * CELLS
         left, right = span(x, side, COLUMNS)
         top, bottom = span(y, side, ROWS)
         mass, across, down = 1, 0, 0
         for row in range(top, bottom):
             for column in range(left, right):
-                weight = MOVED_WEIGHT * evidence.moved.cells[row, column] + evidence.skin.cells[row, column]
+                weight = (
+                    self.tuning.moved_weight * evidence.moved.cells[row, column]
+                    + evidence.skin.cells[row, column]
+                )
                 mass += weight
                 across += weight * (2 * (column - x) + 1)
                 down += weight * (2 * (row - y) + 1)

@@ -6,7 +6,7 @@ remembered in the face's own frame, and counts only where something has come in 
 
 import numpy as np
 
-from edgetrack.appearance.skin.backdrop import CELLS, HELD_SECONDS, Backdrop, Changes
+from edgetrack.appearance.skin.backdrop import CELLS, Backdrop, Changes
 from edgetrack.appearance.skin.colours import SkinColours
 from edgetrack.appearance.skin.skin_map import CERTAIN, LANES
 from edgetrack.kernels.exact import clamp, clamp_int, nearest, share
@@ -16,6 +16,7 @@ from edgetrack.kernels.region import Region
 from edgetrack.native import Scratch, Struct, entry, kernel
 from edgetrack.native.buffers import ByteRows, FloatRows, IntRows, zeros
 from edgetrack.native.vectors import convert, load, store
+from edgetrack.profiles.hands.tuning import HandsTuning
 
 COLUMNS = 8 * CELLS
 ROWS = 8 * CELLS
@@ -31,14 +32,6 @@ TRACE = 1e-6  # keeps a fading mean out of the slow, denormal range
 FACE_REACH = 0.6
 HAIR_ASIDE, HAIR_DOWN = 1.0, 1.0
 NECK_ASIDE, NECK_DOWN = 0.5, 1.4
-
-HEAD_SECONDS = 2.0  # time constants
-BARED_SECONDS = 0.3
-OWN_GAIN = 1.3  # a cell that is usually skin is wholly the head's
-HEAD_NOISE = 0.7  # of the backdrop's
-NEIGHBOUR_LEVELS = 2.0  # of luma, charged for matching a neighbour instead
-OVER_HEAD = 0.6  # the most that skin in front of the head counts for
-MOTION_SHARE = 19  # in 64ths; the rest of a change is its difference from the backdrop
 
 
 class Layer(Scratch):
@@ -68,8 +61,10 @@ class HandEvidence(Struct):
     head: Layer  # the head's own skin, against which a hand hardly shows
     skin: Layer  # all other skin
     moved: Layer  # the part of that which is new where it is
+    tuning: HandsTuning
 
     def __init__(self, colours: SkinColours) -> None:
+        self.tuning = HandsTuning.shared()
         self.colours = colours
         self.backdrop = Backdrop(Changes(COLUMNS, ROWS), HEADROOM)
         self.face = Region()
@@ -104,7 +99,9 @@ class HandEvidence(Struct):
         """Call it after holding the hands' cells in the backdrop's changes."""
         self.backdrop.absorb(seconds)
         self.learn_head(
-            share(seconds, HEAD_SECONDS), share(seconds, HELD_SECONDS), share(seconds, BARED_SECONDS)
+            share(seconds, self.tuning.head_seconds),
+            share(seconds, self.backdrop.tuning.held_seconds),
+            share(seconds, self.tuning.bared_seconds),
         )
         if face_is_clear:
             self.colours.adapt(self.backdrop.changes.patch, self.face, seconds)
@@ -122,7 +119,7 @@ class HandEvidence(Struct):
             for column in range(0, COLUMNS, LANES):
                 novelty = load(changes.novelty[row], column, LANES)
                 motion = load(changes.motion[row], column, LANES)
-                change = (novelty * (64 - MOTION_SHARE) + motion * MOTION_SHARE) >> 7
+                change = (novelty * (64 - self.tuning.motion_share) + motion * self.tuning.motion_share) >> 7
                 skin = convert(load(changes.patch.skin[row], column, LANES), np.int16)
                 store(self.moved.cells[row], column, convert(skin * change >> 7, np.uint8))
 
@@ -135,16 +132,16 @@ class HandEvidence(Struct):
     def set_head_apart(self) -> None:
         patch = self.backdrop.changes.patch
         left, top = self.head_corner()
-        noise = HEAD_NOISE * self.backdrop.noise(self.colours.luma())
+        noise = self.tuning.head_noise * self.backdrop.noise(self.colours.luma())
         for y in range(1, HEAD_ROWS - 1):
             for x in range(1, HEAD_COLUMNS - 1):
                 row, column = top + y, left + x
                 beside = max(self.head_skin[y, x - 1], self.head_skin[y, x + 1])
-                own = min(1.0, max(OWN_GAIN * self.head_skin[y, x], beside))
+                own = min(1.0, max(self.tuning.own_gain * self.head_skin[y, x], beside))
                 strange = clamp(
                     (self.strangeness(x, y, patch.luma[row, column]) - noise) / (2 * noise), 0.0, 1.0
                 )
-                kept = 1.0 - own * (1.0 - OVER_HEAD * strange)
+                kept = 1.0 - own * (1.0 - self.tuning.before_head * strange)
                 self.moved.cells[row, column] = int(self.moved.cells[row, column] * kept)
                 self.skin.cells[row, column] = int(self.skin.cells[row, column] * kept)
                 self.head.cells[row, column] = patch.skin[row, column] - self.skin.cells[row, column]
@@ -155,7 +152,7 @@ class HandEvidence(Struct):
         known = self.head_luma
         across = min(abs(luma - known[y, x - 1]), abs(luma - known[y, x + 1]))
         down = min(abs(luma - known[y - 1, x]), abs(luma - known[y + 1, x]))
-        return float(min(abs(luma - known[y, x]), min(across, down) + NEIGHBOUR_LEVELS))
+        return float(min(abs(luma - known[y, x]), min(across, down) + self.tuning.neighbour_levels))
 
     @kernel
     def learn_head(self, usual_rate: float, held_rate: float, bared_rate: float) -> None:

@@ -14,6 +14,7 @@ from edgetrack.native import Struct, entry, kernel
 from edgetrack.native.buffers import Ints, zeros
 from edgetrack.profiles.hands.hand import HAND_DIMENSIONS, Hand, Sighting
 from edgetrack.profiles.hands.hand_evidence import COLUMNS, ROWS, HandEvidence
+from edgetrack.profiles.hands.tuning import HandsTuning
 from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.search.problem import WORST, Problem
@@ -26,28 +27,16 @@ TEMPERATURE = 0.1
 SPREAD_CELLS = 2.0
 STILL_START_SECONDS = 15.0  # a "hand" that has not moved in all this time is scenery
 
-# Exclusion.
-APART = 0.6  # faces; hands nearer than this share skin
-BLOB_CLASH, ARM_CLASH = 1.3, 1.1  # times the fit that is shared
-MOST_OVERLAP = 0.4  # boxes that overlap more are on one hand
-
-# Left and right. Doubt is in fits, summed over usual frames; surprise is in squared faces.
-MOST_DOUBT, SURE_DOUBT = 0.3, 0.3
-SWAP_MARGIN, SURE_MARGIN = 0.02, 0.28
-MOST_SURPRISE, MERGED_SURPRISE = 0.16, 0.4
-TOUCHING = 1.1  # hand sizes
-LINGERING = 1.6  # hand sizes a second
-CROSSED_BY = 0.5  # faces
-CROSSED_BARE = 0.2  # of each forearm
-
 
 class BothHands(Model):
     """Either hand may be absent. Skin counts for one hand only, so the two never settle on one blob or one arm."""
 
     first: Hand  # the one whose shoulder is on the picture's left
     second: Hand
+    tuning: HandsTuning
 
     def __init__(self, first: Hand, second: Hand) -> None:
+        self.tuning = HandsTuning.shared()
         self.first = first
         self.second = second
 
@@ -60,11 +49,17 @@ class BothHands(Model):
             return first, second, min(first, second)
         one, other = self.first.arm, self.second.arm
         first_fit, second_fit = one.fit(x1, y1), other.fit(x2, y2)
-        on_blob = max(0.0, 1.0 - length(x1 - x2, y1 - y2) / (APART * CELLS)) * min(first_fit, second_fit)
+        on_blob = max(0.0, 1.0 - length(x1 - x2, y1 - y2) / (self.tuning.apart * CELLS)) * min(
+            first_fit, second_fit
+        )
         on_arm = max(
             one.covers(x1, y1, other, x2, y2) * second_fit, other.covers(x2, y2, one, x1, y1) * first_fit
         )
-        return first, second, first + second - max(BLOB_CLASH * on_blob, ARM_CLASH * on_arm)
+        return (
+            first,
+            second,
+            first + second - max(self.tuning.blob_clash * on_blob, self.tuning.arm_clash * on_arm),
+        )
 
     @entry
     def fitness(self, state: Ints) -> float:
@@ -89,10 +84,12 @@ class HandPair(Struct):
     sure: bool  # that they are not: they were clearly on their own sides, and have been told apart ever since
     began: float
     time: float
+    tuning: HandsTuning
 
     def __init__(
         self, hands: BothHands, search: Search, particles: int, random: Random, stopwatch: Stopwatch
     ) -> None:
+        self.tuning = HandsTuning.shared()
         self.evidence = hands.first.arm.evidence
         self.hands = hands
         problem = Problem(hands, DIMENSIONS, TEMPERATURE)
@@ -153,10 +150,12 @@ class HandPair(Struct):
     def watch_crossing(self, face: Region) -> None:
         """Bare arms that uncross look like hands that bounce apart, so their sides are then decided afresh."""
         first, second = self.hands.first, self.hands.second
-        are_past = first.region.x - second.region.x > CROSSED_BY * face.width
+        are_past = first.region.x - second.region.x > self.tuning.crossed_by * face.width
         crossed = are_past and first.is_followed() and second.is_followed()
         if not first.crossed:
-            crossed = crossed and self.sure and min(first.bareness, second.bareness) > CROSSED_BARE
+            crossed = (
+                crossed and self.sure and min(first.bareness, second.bareness) > self.tuning.crossed_bare
+            )
         elif not crossed:
             self.sure = False
         first.crossed = second.crossed = crossed
@@ -188,28 +187,32 @@ class HandPair(Struct):
         ):
             one, other = other, one
         merged = first.is_expected_with(second)
-        if max(first.surprise(one), second.surprise(other)) > (MERGED_SURPRISE if merged else MOST_SURPRISE):
+        if max(first.surprise(one), second.surprise(other)) > (
+            self.tuning.merged_surprise if merged else self.tuning.most_surprise
+        ):
             self.sure = False
         kept = first.fit(one) + second.fit(other)
         if self.should_swap(first.fit(other) + second.fit(one) - kept, seconds):
             one, other = other, one
             first.arm.followed = second.arm.followed = False
         has_first, has_second = first.locate(one, self.time), second.locate(other, self.time)
-        if has_first and has_second and first.spot.overlap(second.spot) > MOST_OVERLAP:
+        if has_first and has_second and first.spot.overlap(second.spot) > self.tuning.most_overlap:
             has_first = first.gain(one.x, one.y) >= second.gain(other.x, other.y)
             has_second = not has_first
         first.report(has_first, merged, self.time, seconds)
         second.report(has_second, merged, self.time, seconds)
-        if first.is_followed() and second.is_followed() and linger_together(first, second):
+        if first.is_followed() and second.is_followed() and linger_together(first, second, self.tuning):
             self.sure = False
 
     @kernel
     def should_swap(self, gain: float, seconds: float) -> bool:
         """Hands do cross. So once the sides are sure, it takes a bare forearm or an impossible reach to change them."""
-        self.doubt += (gain - (SURE_MARGIN if self.sure else SWAP_MARGIN)) * usual_steps(seconds)
-        if self.doubt < -SURE_DOUBT:
+        self.doubt += (
+            gain - (self.tuning.sure_margin if self.sure else self.tuning.swap_margin)
+        ) * usual_steps(seconds)
+        if self.doubt < -self.tuning.sure_doubt:
             self.doubt, self.sure = 0.0, True
-        if self.doubt <= MOST_DOUBT:
+        if self.doubt <= self.tuning.most_doubt:
             return False
         self.doubt, self.sure = 0.0, False
         return True
@@ -220,9 +223,9 @@ class HandPair(Struct):
 
 
 @kernel
-def linger_together(first: Target, second: Target) -> bool:
+def linger_together(first: Target, second: Target, tuning: HandsTuning) -> bool:
     """Hands that pass each other briskly are told apart by their velocities. Hands that linger are not."""
     size = first.region.size()
     apart = length(first.region.x - second.region.x, first.region.y - second.region.y)
     one, other = first.motion.velocity, second.motion.velocity
-    return apart < TOUCHING * size and abs(one[ACROSS] - other[ACROSS]) < LINGERING * size
+    return apart < tuning.touching * size and abs(one[ACROSS] - other[ACROSS]) < tuning.lingering * size

@@ -45,7 +45,7 @@ class HandsProfile(Profile):
     SEARCH: ClassVar[str] = "scatter"
     MAX_TARGETS: ClassVar[int] = 3
 
-    person: HandsSystem
+    system: HandsSystem
     ignore: IgnoreMask
     finders: list[FaceFinder]  # for frontal faces, and for turned ones unless the first finds those too
     tint: Tint
@@ -62,7 +62,7 @@ class HandsProfile(Profile):
                 f"tracker.max_targets = {self.max_targets} is too few for a face and two hands; leave it unset"
             )
         self.ignore = IgnoreMask(settings.ignore)
-        self.person = resolve_name(SYSTEMS[settings.hands.system])(self)
+        self.system = resolve_name(SYSTEMS[settings.hands.system])(self)
         face = settings.face
         detectors = [make_detector(face.model), *([] if face.model else [SideHaar()])]
         self.finders = [FaceFinder(self.ignore, detector, face.smallest) for detector in detectors]
@@ -81,12 +81,12 @@ class HandsProfile(Profile):
         )
 
     def targets(self) -> list[Target]:
-        return [self.person.face, *self.person.hands]
+        return [self.system.face, *self.system.hands]
 
     def update(self, frame: Frame, time: float, detections: list[Box] | None) -> list[Track]:
-        face, has_colour = self.person.face, self._check_colour()
+        face, has_colour = self.system.face, self._check_colour()
         if face.stage != FREE:
-            self.person.update(self.picture, time, has_colour)
+            self.system.update(self.picture, time, has_colour)
         self.detections = self._detect(time, detections)
         for box in self.detections or ():
             if self._take(box, time):
@@ -100,11 +100,11 @@ class HandsProfile(Profile):
 
     def remove(self, track_id: int) -> None:
         super().remove(track_id)
-        if self.person.face.stage == FREE:
+        if self.system.face.stage == FREE:
             self._end_hands()
 
     def _end_hands(self) -> None:
-        for hand in self.person.hands:
+        for hand in self.system.hands:
             hand.stage = FREE
 
     def _check_colour(self) -> bool:
@@ -120,7 +120,7 @@ class HandsProfile(Profile):
 
     def _detect(self, time: float, recorded: list[Box] | None) -> list[Box] | None:
         """What the detectors find in this frame. When replaying, they only keep count of their slices."""
-        face = self.person.face
+        face = self.system.face
         slices: list[FaceFinder] = []
         recheck = False
         if face.stage in (FREE, LOST):
@@ -147,24 +147,24 @@ class HandsProfile(Profile):
 
     def _take(self, box: Box, time: float) -> bool:
         """Let a detection confirm the face, or start a new person. Returns whether it was of use."""
-        face, detected = self.person.face, self.detected
+        face, detected = self.system.face, self.detected
         detected.place_box(box)
         is_there = face.stage != FREE and same_face(box, face.region.box())
-        if is_there and self.person.recognise(self.picture, detected, time):
+        if is_there and self.system.recognise(self.picture, detected, time):
             self.trusted_until = time + DOUBT_SECONDS
             return True
         is_open = face.stage in (FREE, LOST) or (time > self.trusted_until and not is_there)
         if not is_open or self.tint.is_cold(self.picture, detected):
             return False
         self._end_hands()
-        self.person.begin(self.picture, detected, time)
+        self.system.begin(self.picture, detected, time)
         self.rechecked, self.trusted_until = time - RECHECK_SECONDS, time
         for finder in self.finders:
             finder.start_sweep()
         return True
 
     def evaluations(self) -> int:
-        return self.person.evaluations()
+        return self.system.evaluations()
 
     def particles(self) -> list[Point]:
-        return self.person.particles() if self.person.face.stage == TRACKING else []
+        return self.system.particles() if self.system.face.stage == TRACKING else []
