@@ -15,6 +15,7 @@ from edgetrack.kernels.stopwatch import FIND
 from edgetrack.kernels.time_steps import USUAL_STEP
 from edgetrack.native import Struct, entry
 from edgetrack.native.buffers import Floats, zeros
+from edgetrack.profiles.detected.tuning import DetectedTuning
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Box, Frame, Track
 from edgetrack.tracking.follower import Follower
@@ -22,22 +23,14 @@ from edgetrack.tracking.followers import FINDING_LOOKS, FollowingProfile
 from edgetrack.tracking.target import COASTING, FREE, LOST, TENTATIVE, TRACKING
 
 MOST_SLICES = 3  # in a frame; there is one for each usual frame interval that has passed
-RECHECK_SECONDS = 0.25
 LEAST_SIGHTINGS = 2  # of a new face
-TRIAL_SECONDS = 0.3  # in which the next must come
 LEAST_FAILURES = 2  # rechecks in a row, before a face is given up
-
-ADRIFT = 0.55  # a box that overlaps its detection less is started afresh
-ADRIFT_WHEN_NEW = 0.75  # a recheck measures the size better than a sweep
-DOUBLE = 0.5  # two boxes that overlap more are on one face
-# A detected face is an absent one come back if their likeness, with this bonus for being close, reaches a half.
-NEARNESS_BONUS = 0.45
-ROAMING = 2.0  # face sizes a second
 
 
 class Watch(Struct):
     """What the detector has said of one follower."""
 
+    tuning: DetectedTuning
     follower: Follower
     sightings: int
     failures: int  # rechecks since the last sighting
@@ -45,6 +38,7 @@ class Watch(Struct):
     checked: float
 
     def __init__(self, follower: Follower) -> None:
+        self.tuning = DetectedTuning.shared()
         self.follower = follower
 
     def note_sighting(self, time: float) -> None:
@@ -55,7 +49,7 @@ class Watch(Struct):
     def due(self) -> float:
         """When it should next be rechecked: at once if it is new or unseen, or has just failed."""
         return self.checked + (
-            RECHECK_SECONDS if self.follower.stage == TRACKING and self.failures != 1 else 0.0
+            self.tuning.recheck_seconds if self.follower.stage == TRACKING and self.failures != 1 else 0.0
         )
 
 
@@ -63,6 +57,7 @@ class FaceProfile(FollowingProfile):
     NAME: ClassVar[str] = "face"
     LABEL: ClassVar[str] = "face"
 
+    tuning: DetectedTuning
     finder: FaceFinder
     watches: list[Watch]
     time: float  # of the last frame
@@ -72,6 +67,7 @@ class FaceProfile(FollowingProfile):
 
     def __init__(self, settings: TrackerSettings) -> None:
         super().__init__(settings)
+        self.tuning = DetectedTuning.shared()
         self.finder = FaceFinder(
             IgnoreMask(settings.ignore), make_detector(settings.face.model), settings.face.smallest
         )
@@ -163,7 +159,7 @@ class FaceProfile(FollowingProfile):
         if watch := max(on_it, key=lambda watch: watch.follower.region.overlap(face), default=None):
             follower = watch.follower
             adrift = follower.region.overlap(face) < (
-                ADRIFT_WHEN_NEW if follower.stage == TENTATIVE else ADRIFT
+                self.tuning.adrift_when_new if follower.stage == TENTATIVE else self.tuning.adrift
             )
             if not follower.kept and (adrift or follower.stage == COASTING):
                 self._restart(follower, time)
@@ -188,9 +184,11 @@ class FaceProfile(FollowingProfile):
                 follower.appearance.look(self.picture, face)
                 self.pose[:] = 0.0
                 follower.appearance.refine(self.pose)
-                reach = face.size() * (1 + ROAMING * (time - follower.last_seen))
+                reach = face.size() * (1 + self.tuning.roaming * (time - follower.last_seen))
                 away = length(face.x - follower.region.x, face.y - follower.region.y) / reach
-                score = follower.appearance.likeness(self.pose) + NEARNESS_BONUS * max(0.0, 1 - away)
+                score = follower.appearance.likeness(self.pose) + self.tuning.nearness_bonus * max(
+                    0.0, 1 - away
+                )
                 if score > best:
                     likeliest, best = watch, score
         return likeliest
@@ -212,7 +210,11 @@ class FaceProfile(FollowingProfile):
         """Give up boxes that the detector no longer vouches for, that are ignored, or that double another."""
         for watch in in_view:
             follower, region = watch.follower, watch.follower.region
-            patience = TRIAL_SECONDS if follower.stage == TENTATIVE else self.settings.face.patience_seconds
+            patience = (
+                self.tuning.trial_seconds
+                if follower.stage == TENTATIVE
+                else self.settings.face.patience_seconds
+            )
             slid_off = watch.failures >= LEAST_FAILURES and time - watch.sighted > patience
             if slid_off or self.finder.ignore.covers(
                 region.x / self.picture.width, region.y / self.picture.height
@@ -221,7 +223,7 @@ class FaceProfile(FollowingProfile):
         for pair in combinations([watch.follower for watch in in_view], 2):
             if (
                 all(TENTATIVE <= f.stage <= TRACKING for f in pair)
-                and pair[0].region.overlap(pair[1].region) > DOUBLE
+                and pair[0].region.overlap(pair[1].region) > self.tuning.double
             ):
                 _give_up(min(pair, key=lambda follower: (follower.kept, follower.stage, follower.confidence)))
 
