@@ -35,11 +35,17 @@ def blend(first: Vector, second: Vector, weight: Vector | int) -> Vector:
 
 
 @kernel
-def split_colours(row: Bytes, column: int) -> tuple[Vector, Vector, Vector]:
-    """Blue, green and red of sixteen pixels, as int16."""
-    packed = reinterpret(load(row, column * PIXEL_BYTES, SPLIT_BYTES), np.int32)
+def unpack(pixels: Vector) -> tuple[Vector, Vector, Vector]:
+    """Blue, green and red of any number of pixels, as int16."""
+    packed = reinterpret(pixels, np.int32)
     blue_green = convert(packed, np.int16)
     return blue_green & 0xFF, (blue_green >> 8) & 0xFF, convert(packed >> 16, np.int16) & 0xFF
+
+
+@kernel
+def split_colours(row: Bytes, column: int) -> tuple[Vector, Vector, Vector]:
+    """The same of sixteen pixels of a row."""
+    return unpack(load(row, column * PIXEL_BYTES, SPLIT_BYTES))
 
 
 class Window(Scratch):

@@ -4,111 +4,58 @@ Each frame the appearance judges how well the best box goes on from the last: th
 is doubtful, the target is also sought where a pan of the camera would have put it, and in the tile around. When it
 is low, the target coasts and nothing is learnt. After any doubt, nothing enters the long-term memory until the
 target is recognised for certain, or has been followed for a while.
-
-A lost target's filter follows the best candidate that the scout has met, until one is convincing for long enough.
 """
 
 import math
 
-import numpy as np
-
 from edgetrack.appearance.base import (
     ASPECT,
     ASPECT_STEP,
-    BOX_DIMENSIONS,
     SCALE,
-    SHAPE_REACH,
     BoxAppearance,
-    X,
-    Y,
 )
-from edgetrack.kernels.exact import chance, clamp, exp, log, log_odds_of
+from edgetrack.kernels.exact import chance, log, log_odds_of
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
-from edgetrack.kernels.stopwatch import FIND, LEARN, SEARCH, WINDOW
+from edgetrack.kernels.stopwatch import FIND, LEARN
 from edgetrack.kernels.time_steps import USUAL_STEP, usual_steps
 from edgetrack.native import entry, kernel
-from edgetrack.native.buffers import Floats, zeros
+from edgetrack.native.buffers import Floats
 from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.search.motion import diffusion
-from edgetrack.search.problem import Problem
 from edgetrack.track import Point
+from edgetrack.tracking.gaze import Gaze
+from edgetrack.tracking.pursuit import Pursuit
 from edgetrack.tracking.scene import NO_CLAIM, Claim, Scene
-from edgetrack.tracking.scout import BAR_PER_CLUTTER, NO_EVIDENCE, SIDES, Scout
+from edgetrack.tracking.scout import NO_EVIDENCE, Scout
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, Lifetimes, Target
+from edgetrack.tracking.tuning import FollowerTuning
 
-# The filter, for the usual time step.
-TEMPERATURE = 0.1
-SPREAD = 0.35  # box sizes
-MOST_SPREAD = 0.7  # of the reach
-PRIOR = 0.085  # fitness lost one box size from the prediction
-SHAPE_SPREAD = 0.4  # steps
-SHAPE_PRIOR = 0.007  # for each squared step
-MOMENTUM = 0.77  # share of the velocity that the prediction trusts
-
-# Shares of a measured change that a usual frame takes up. The box labels what is learnt, so haste makes drift.
-SCALE_GAIN = 0.25
-ASPECT_GAIN = 0.033
-ASPECT_RETURN = 0.003  # towards the first aspect
-
-# Sureness, in log odds.
-SLOW_FRAME_ALLOWANCE = 0.66  # for each usual step beyond the first
-SWERVE_COST = 1.3  # for each box size from the prediction
-EVIDENCE_SHARE = 0.28
-DOUBTFUL = 1.2
-PAN_SURE = 2.7  # where a pan would have put it; a second place is a second chance to be wrong
-SEEN = -0.23
-SEEN_AGAIN = 1.2  # while coasting, and more
-SEEN_AGAIN_GROWTH = 3.7  # for each second unseen
-HINT = -2.6  # a coasting box still goes to the best place above this
-UNTRUSTED = 1.8
-
-# Evidence, in log odds.
-RECOGNISED = 1.5
-SLIPPING = 1.0  # a box that goes on smoothly, but is ever less like the target, may be on the background
-SLIP_PAUSE_SECONDS = 0.5  # after a probation for that, so that a target that has truly changed is memorised
-SLIPPED = 0.5  # on probation, the tile around is then surveyed in every second frame,
-SLIP_ALLOWANCE = 0.7  # with this much off the bar
-SMOOTH_CONFIDENCE = 0.8
-STANDING_RATE = 0.25
-RESUME_MARGIN = 1.0
-INCUMBENT_MARGIN = 0.74  # more, when the box in hand would do
-RIVAL_MARGIN = 0.41
 LONG_AGO = -1e300
-PROBATION_SECONDS = 2.6
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
-
-FIRST_PATROL_SECONDS = 0.25  # between the first on each side
-PATROL_SECONDS = 2.0
-
-EVIDENCE_RATE = 0.53
-LOST_ALLOWANCE = 0.73  # off the bar, for a candidate that has stood a while
-NEWCOMER_SURCHARGE = 1.1  # on it, fading in
-NEWCOMER_SECONDS = 0.23
-NEW_CANDIDATE = 0.2  # overlap
-MOST_ZOOM = 2.0  # of a candidate, either way
 HURRY_SECONDS = 2.5  # after this long unseen, the search slows to a tile a frame
 REUNION_STEPS = 2.0  # usual steps' worth of learning on finding the target
 
 
 class Follower(Target):
     appearance: BoxAppearance
-    filter: ParticleFilter
+    gaze: Gaze
+    filter: ParticleFilter  # the gaze's, like the next two
+    sight: Region
+    pose: Floats
     scene: Scene
     claim: Claim
     scout: Scout
+    pursuit: Pursuit
     time: float  # of the last frame
-    sight: Region  # where the filter last searched
-    pose: Floats  # what it found there
-    best: Region  # the same as a box; while lost, the candidate
+    best: Region  # the pose as a box
     first_aspect: float
-    evidence: float  # a running mean, for the target or the candidate
-    candidate_since: float
+    evidence: float  # a running mean
     probation_ends: float
-    next_patrol: float
     was_alone: bool  # boxes that were given on top of each other may stay so
+    tuning: FollowerTuning
 
     def __init__(
         self,
@@ -120,16 +67,15 @@ class Follower(Target):
         scene: Scene,
         claim: Claim,
     ) -> None:
+        self.tuning = FollowerTuning.shared()
         super().__init__(lifetimes)
         self.appearance = appearance
-        self.filter = ParticleFilter(
-            Problem(appearance, BOX_DIMENSIONS, TEMPERATURE), particles, search, random
-        )
+        self.gaze = gaze = Gaze(appearance, search, particles, random, scene.stopwatch)
+        self.filter, self.sight, self.pose = gaze.filter, gaze.sight, gaze.pose
         self.scene = scene
         self.claim = claim
         self.scout = Scout(appearance, scene)
-        self.sight = Region()
-        self.pose = zeros(BOX_DIMENSIONS, np.float64)
+        self.pursuit = Pursuit(gaze, self.scout)
         self.best = Region()
 
     @entry
@@ -137,17 +83,17 @@ class Follower(Target):
         """Take up a new target. One that is not `kept` is tentative at first, and ends when long lost."""
         self.scene.enter(picture, time)
         self.appear(region, time, kept)
-        self.time = self.next_patrol = time
+        self.time = time
         self.probation_ends = LONG_AGO
         self.first_aspect = region.width / region.height
-        self.evidence = RECOGNISED
+        self.evidence = self.tuning.recognised
         self.was_alone = False
-        self.scene.stake(self.claim, region, RECOGNISED)
+        self.scene.stake(self.claim, region, self.tuning.recognised)
         self.sight.copy(region)
         self.best.copy(region)
         self.scout.forget()
         self.appearance.start(picture, region, self.filter.random)
-        self.pose_problem(1.0)
+        self.gaze.pose_problem(1.0)
         self.filter.restart()
 
     @entry
@@ -165,107 +111,97 @@ class Follower(Target):
             self.mark_missed(time)
 
     @kernel
-    def pose_problem(self, widening: float) -> None:
-        problem, appearance = self.filter.problem, self.appearance
-        steps = widening * (appearance.steps_x + appearance.steps_y) / 2
-        for axis, reach in ((X, appearance.reach_x), (Y, appearance.reach_y)):
-            problem.lower[axis], problem.upper[axis] = -reach, reach
-            problem.spread[axis] = min(SPREAD * steps, MOST_SPREAD * reach)
-            problem.prior[axis] = PRIOR / (steps * steps)
-        for axis in range(SCALE, BOX_DIMENSIONS):
-            problem.lower[axis], problem.upper[axis] = -SHAPE_REACH, SHAPE_REACH
-            problem.spread[axis] = SHAPE_SPREAD
-            problem.prior[axis] = SHAPE_PRIOR
-
-    @kernel
-    def search(self, picture: Picture, x: float, y: float, size: Region, widening: float) -> None:
-        """Set `pose` to the best box around (x, y)."""
-        self.sight.place(clamp(x, 0.0, picture.width), clamp(y, 0.0, picture.height), size.width, size.height)
-        self.appearance.look(picture, self.sight)
-        self.scene.stopwatch.lap(WINDOW)
-        self.pose_problem(widening)
-        self.filter.step()
-        self.pose[:] = self.filter.problem.estimate
-        self.appearance.refine(self.pose)
-        self.scene.stopwatch.lap(SEARCH)
-
-    @kernel
     def try_at(self, picture: Picture, x: float, y: float, seconds: float) -> float:
         """Set `pose` and `best` to the target's next box, were it near (x, y), and return the sureness."""
-        self.search(picture, x, y, self.region, diffusion(seconds))
+        self.gaze.search(picture, x, y, self.region, diffusion(seconds))
         pose, steps = self.pose, usual_steps(seconds)
         strayed = log(self.region.width / self.region.height / self.first_aspect) / (2 * ASPECT_STEP)
-        pose[SCALE] *= SCALE_GAIN * math.sqrt(steps)
-        pose[ASPECT] = pose[ASPECT] * ASPECT_GAIN * math.sqrt(steps) - ASPECT_RETURN * steps * strayed
+        pose[SCALE] *= self.tuning.scale_gain * math.sqrt(steps)
+        pose[ASPECT] = (
+            pose[ASPECT] * self.tuning.aspect_gain * math.sqrt(steps)
+            - self.tuning.aspect_return * steps * strayed
+        )
         self.appearance.locate(picture, self.sight, pose, self.best)
-        swerve = SWERVE_COST * self.sight.sizes_to(self.best) / diffusion(self.time - self.last_seen)
+        swerve = (
+            self.tuning.swerve_cost * self.sight.sizes_to(self.best) / diffusion(self.time - self.last_seen)
+        )
         return (
             log_odds_of(self.appearance.continuity(pose))
             - swerve
-            + SLOW_FRAME_ALLOWANCE * max(steps - 1.0, 0.0)
+            + self.tuning.slow_frame_allowance * max(steps - 1.0, 0.0)
         )
 
     @kernel
     def try_expected(self, picture: Picture, seconds: float) -> float:
         """Where the motion model expects it or, failing that, where it would be had only the camera moved."""
         x, y = (
-            self.motion.expected(ACROSS, MOMENTUM * seconds),
-            self.motion.expected(DOWN, MOMENTUM * seconds),
+            self.motion.expected(ACROSS, self.tuning.momentum * seconds),
+            self.motion.expected(DOWN, self.tuning.momentum * seconds),
         )
         sureness, pan = self.try_at(picture, x, y, seconds), self.scene.pan
-        if sureness > DOUBTFUL:
+        if sureness > self.tuning.doubtful:
             return sureness
         pan.measure(picture)
         panned_x, panned_y = self.region.x + pan.x, self.region.y + pan.y
         if abs(panned_x - x) < self.region.width / 2 and abs(panned_y - y) < self.region.height / 2:
             return sureness
         panned = self.try_at(picture, panned_x, panned_y, seconds)
-        return panned if panned > max(sureness, PAN_SURE) else self.try_at(picture, x, y, seconds)
+        return panned if panned > max(sureness, self.tuning.pan_sure) else self.try_at(picture, x, y, seconds)
 
     @kernel
     def follow(self, picture: Picture, seconds: float) -> None:
-        sureness = self.try_expected(picture, seconds)
-        evidence = log_odds_of(self.appearance.likeness(self.pose))
-        sureness += EVIDENCE_SHARE * evidence
-        self.weigh_trust(sureness, evidence, seconds)
-        if self.gives_way():
-            sureness = evidence = NO_EVIDENCE
-        unseen = self.time - self.last_seen
-        needed = SEEN_AGAIN + SEEN_AGAIN_GROWTH * unseen if self.stage == COASTING else SEEN
+        """Measure, judge, look for a rival if in doubt, and then accept the box or coast."""
+        tuning, unseen = self.tuning, self.time - self.last_seen
+        sureness, evidence = self.measure(picture, seconds)
+        needed = (
+            tuning.seen_again + tuning.seen_again_growth * unseen if self.stage == COASTING else tuning.seen
+        )
         self.confidence = chance(sureness - needed)
-        doubtful = sureness < max(DOUBTFUL, needed) or self.may_have_slipped(evidence)
-        if doubtful and self.prefers_rival(
-            picture, evidence + INCUMBENT_MARGIN * (sureness >= needed), seconds
-        ):
+        doubtful = sureness < max(tuning.doubtful, needed) or self.may_have_slipped(evidence)
+        if doubtful and self.takes_rival(picture, evidence, sureness >= needed, seconds):
             return
-        if sureness < needed and evidence > self.scout.bar(self.region, self.best, unseen) + RESUME_MARGIN:
-            sureness = needed
-            self.confidence = 0.5
         if sureness < needed:
-            self.miss(sureness, seconds)
-            return
+            if evidence <= self.scout.bar(self.region, self.best, unseen) + tuning.resume_margin:
+                self.miss(sureness, seconds)
+                return
+            self.confidence = 0.5
         if doubtful:
             self.appearance.look(picture, self.sight)
         self.accept(seconds)
-        if not doubtful and self.time >= self.next_patrol:
+        if not doubtful:
             self.scout.patrol(picture, self.region)
-            self.next_patrol = self.time + (
-                FIRST_PATROL_SECONDS if self.scout.patrols < len(SIDES) else PATROL_SECONDS
-            )
-            self.scene.stopwatch.lap(FIND)
+
+    @kernel
+    def measure(self, picture: Picture, seconds: float) -> tuple[float, float]:
+        """Set `best` to the target's next box, and return the sureness and the evidence there."""
+        sureness = self.try_expected(picture, seconds)
+        evidence = log_odds_of(self.appearance.likeness(self.pose))
+        sureness += self.tuning.evidence_share * evidence
+        self.weigh_trust(sureness, evidence, seconds)
+        return (NO_EVIDENCE, NO_EVIDENCE) if self.gives_way() else (sureness, evidence)
 
     @kernel
     def weigh_trust(self, sureness: float, evidence: float, seconds: float) -> None:
-        self.evidence += STANDING_RATE * usual_steps(seconds) * (evidence - self.evidence)
-        slipping = evidence < SLIPPING and self.time >= self.probation_ends + SLIP_PAUSE_SECONDS
-        if sureness < UNTRUSTED or slipping:
-            self.probation_ends = self.time + PROBATION_SECONDS
-        elif min(evidence, self.evidence) > RECOGNISED + BAR_PER_CLUTTER * self.scout.clutter:
+        self.evidence += self.tuning.standing_rate * usual_steps(seconds) * (evidence - self.evidence)
+        slipping = (
+            evidence < self.tuning.slipping
+            and self.time >= self.probation_ends + self.tuning.slip_pause_seconds
+        )
+        if sureness < self.tuning.untrusted or slipping:
+            self.probation_ends = self.time + self.tuning.probation_seconds
+        elif (
+            min(evidence, self.evidence)
+            > self.tuning.recognised + self.tuning.bar_per_clutter * self.scout.clutter
+        ):
             self.probation_ends = LONG_AGO
 
     @kernel
     def may_have_slipped(self, evidence: float) -> bool:
-        return evidence < SLIPPED and self.time < self.probation_ends and self.scene.pan.frames % 2 == 0
+        return (
+            evidence < self.tuning.slipped
+            and self.time < self.probation_ends
+            and self.scene.pan.frames % 2 == 0
+        )
 
     @kernel
     def gives_way(self) -> bool:
@@ -276,14 +212,11 @@ class Follower(Target):
         return self.was_alone and strongest > (NO_CLAIM if self.stage == COASTING else self.evidence)
 
     @kernel
-    def prefers_rival(self, picture: Picture, evidence: float, seconds: float) -> bool:
-        scout = self.scout
+    def takes_rival(self, picture: Picture, evidence: float, would_do: bool, seconds: float) -> bool:
+        scout, unseen = self.scout, self.time - self.last_seen
         rival = scout.look_around(picture, self.sight, self.best)
-        self.scene.stopwatch.lap(FIND)
-        bar = scout.bar(self.region, scout.found, self.time - self.last_seen)
-        if self.stage != COASTING and self.confidence > SMOOTH_CONFIDENCE:
-            bar -= SLIP_ALLOWANCE
-        if rival <= max(evidence + RIVAL_MARGIN, bar):
+        is_smooth = self.stage != COASTING and self.confidence > self.tuning.smooth_confidence
+        if rival <= scout.rival_bar(self.region, unseen, evidence, would_do, is_smooth):
             return False
         if self.stage == COASTING:
             self.jump_to(scout.found)
@@ -306,49 +239,24 @@ class Follower(Target):
 
     @kernel
     def miss(self, sureness: float, seconds: float) -> None:
-        if sureness > HINT:
+        if sureness > self.tuning.hint:
             self.move_to(self.best.x, self.best.y, seconds)
         else:
             self.coast(seconds)
         self.mark_missed(self.time)
         if self.stage == LOST:
             self.jump_to(self.region)
-            self.best.copy(self.region)
-            self.evidence, self.candidate_since = HINT, self.time
-            self.scout.begin_again()
+            self.pursuit.begin(self.region)
 
     @kernel
     def find(self, picture: Picture, tiles: int) -> None:
-        scout, candidate, unseen = self.scout, self.best, self.time - self.last_seen
-        evidence = self.follow_candidate(picture)
-        rival = scout.sweep(picture, self.region, candidate, tiles)
-        lead = min(evidence, self.evidence) - scout.bar(self.region, candidate, unseen)
-        if rival > NO_EVIDENCE and rival - scout.bar(self.region, scout.found, unseen) > lead:
-            if scout.found.overlap(candidate) < NEW_CANDIDATE:
-                self.candidate_since = self.time
-            candidate.copy(scout.found)
-            self.evidence = rival
-        surcharge = NEWCOMER_SURCHARGE * exp((self.candidate_since - self.time) / NEWCOMER_SECONDS)
-        if self.evidence > scout.bar(self.region, candidate, unseen) - LOST_ALLOWANCE + surcharge:
-            self.jump_to(candidate)
-            self.reunite(picture, self.evidence)
+        if self.pursuit.finds(picture, self.region, self.time - self.last_seen, tiles):
+            self.jump_to(self.pursuit.candidate)
+            self.reunite(picture, self.pursuit.evidence)
         else:
             self.confidence = 0.0
             self.mark_missed(self.time)
         self.scene.stopwatch.lap(FIND)
-
-    @kernel
-    def follow_candidate(self, picture: Picture) -> float:
-        candidate, last = self.best, self.region
-        self.search(picture, candidate.x, candidate.y, candidate, 1.0)
-        candidate.copy(self.sight)
-        evidence = self.scout.weigh(picture, candidate, self.pose)
-        zoom = clamp(candidate.width / last.width, 1 / MOST_ZOOM, MOST_ZOOM)
-        candidate.width, candidate.height = last.width * zoom, last.height * zoom
-        if self.scout.is_taken(candidate):
-            evidence = self.evidence = HINT
-        self.evidence += EVIDENCE_RATE * (evidence - self.evidence)
-        return evidence
 
     @kernel
     def reunite(self, picture: Picture, evidence: float) -> None:
@@ -356,7 +264,7 @@ class Follower(Target):
         self.mark_seen(self.time)
         self.evidence = evidence
         self.confidence = max(chance(evidence), 0.5)
-        self.probation_ends = self.time + PROBATION_SECONDS
+        self.probation_ends = self.time + self.tuning.probation_seconds
         self.scene.stake(self.claim, self.region, evidence)
         self.sight.copy(self.region)
         self.pose[:] = 0.0
@@ -366,8 +274,4 @@ class Follower(Target):
         self.filter.restart()
 
     def particle_centres(self) -> list[Point]:
-        sight, appearance = self.sight, self.appearance
-        step_x, step_y = sight.width / appearance.steps_x, sight.height / appearance.steps_y
-        return [
-            (sight.x + s[X] * step_x, sight.y + s[Y] * step_y) for s in self.filter.particles.states.tolist()
-        ]
+        return self.gaze.particle_centres()

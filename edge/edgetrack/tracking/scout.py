@@ -10,27 +10,20 @@ from edgetrack.appearance.base import ASPECT, BOX_DIMENSIONS, NO_PROMISE, SCALE,
 from edgetrack.kernels.exact import clamp, log_odds_of, share
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
+from edgetrack.kernels.stopwatch import FIND
 from edgetrack.native import Struct, entry, kernel
 from edgetrack.native.buffers import Floats, Ints, zeros
 from edgetrack.tracking.scene import NO_CLAIM, Scene
+from edgetrack.tracking.tuning import FollowerTuning
 
 NO_EVIDENCE = -1e9
-LEAST_PROMISE = 0.48  # a survey's best place is inspected above this
 TAKEN = 0.3  # overlap with another follower's target
 SAME_PLACE = 0.4  # overlap with the box already in hand
-SCALE_GAIN = 0.73  # share of a measured change of scale that a box not yet believed takes up
 
-BAR = 0.85
-BAR_PER_CLUTTER = 0.39
-OVER_CLUTTER = 0.93  # the bar is at least this far above it
-FAR_SURCHARGE = 1.95  # on the bar, far from the last position; half of it at
-HALFWAY_SIZES = 2.35
-ROAMING = 0.89  # a second: that distance grows as time passes
-FRESH_SECONDS = 3.0  # unseen; after that, every place comes to count as far
-STALING_SECONDS = 1.5
 
 FIRST_CLUTTER = -2.0
-CLUTTER_FADING = 0.1  # a patrol
+FIRST_PATROL_SECONDS = 0.25  # between the first on each side
+PATROL_SECONDS = 2.0
 SIDES = ((-1, 0), (1, 0), (0, -1), (0, 1))
 CLEARANCE = 0.8  # box sides between the target's centre and a patrolled tile
 
@@ -48,12 +41,15 @@ class Scout(Struct):
     state: Ints
     clutter: float  # evidence of the best impostor met lately
     patrols: int
+    next_patrol: float
     ring_is_next: bool
     ring_turn: int
     sweep_turn: int
     sweeps: int
+    tuning: FollowerTuning
 
     def __init__(self, appearance: BoxAppearance, scene: Scene) -> None:
+        self.tuning = FollowerTuning.shared()
         self.appearance = appearance
         self.scene = scene
         self.found = Region()
@@ -64,7 +60,7 @@ class Scout(Struct):
     @kernel
     def forget(self) -> None:
         self.clutter = FIRST_CLUTTER
-        self.patrols = 0
+        self.patrols, self.next_patrol = 0, self.scene.time
         self.begin_again()
 
     @kernel
@@ -73,11 +69,23 @@ class Scout(Struct):
 
     @kernel
     def bar(self, last: Region, box: Region, unseen: float) -> float:
-        sizes = last.sizes_to(box) / (1.0 + ROAMING * unseen)
-        farness = sizes / (sizes + HALFWAY_SIZES)
-        staleness = share(max(unseen - FRESH_SECONDS, 0.0), STALING_SECONDS)
-        nearby = max(BAR + BAR_PER_CLUTTER * self.clutter, self.clutter + OVER_CLUTTER)
-        return nearby + FAR_SURCHARGE * (farness + staleness * (1.0 - farness))
+        sizes = last.sizes_to(box) / (1.0 + self.tuning.roaming * unseen)
+        farness = sizes / (sizes + self.tuning.halfway_sizes)
+        staleness = share(max(unseen - self.tuning.fresh_seconds, 0.0), self.tuning.staling_seconds)
+        nearby = max(
+            self.tuning.bar + self.tuning.bar_per_clutter * self.clutter,
+            self.clutter + self.tuning.over_clutter,
+        )
+        return nearby + self.tuning.far_surcharge * (farness + staleness * (1.0 - farness))
+
+    @kernel
+    def rival_bar(
+        self, last: Region, unseen: float, incumbent: float, would_do: bool, is_smooth: bool
+    ) -> float:
+        """What `found` must clear to replace a box in hand that has the evidence `incumbent`."""
+        tuning = self.tuning
+        bar = self.bar(last, self.found, unseen) - tuning.slip_allowance * is_smooth
+        return max(incumbent + tuning.incumbent_margin * would_do + tuning.rival_margin, bar)
 
     @kernel
     def is_taken(self, box: Region) -> bool:
@@ -87,33 +95,38 @@ class Scout(Struct):
     def look_around(self, picture: Picture, centre: Region, in_hand: Region) -> float:
         """The evidence of the best box in the tile around `centre`, which is left in `found`."""
         self.tile.copy(centre)
-        return (
-            self.inspect(picture)
-            if self.survey(picture, in_hand, LEAST_PROMISE) > NO_PROMISE
-            else NO_EVIDENCE
-        )
+        promise = self.survey(picture, in_hand, self.tuning.least_promise)
+        evidence = self.inspect(picture) if promise > NO_PROMISE else NO_EVIDENCE
+        self.scene.stopwatch.lap(FIND)
+        return evidence
 
     @entry
     def sweep(self, picture: Picture, last: Region, in_hand: Region, tiles: int) -> float:
         """As `look_around`, over the next few tiles. Those near the last position come up more often."""
-        best = LEAST_PROMISE
+        best = self.tuning.least_promise
         for _ in range(tiles):
             self.next_tile(picture, last)
             best = max(best, self.survey(picture, in_hand, best))
-        return self.inspect(picture) if best > LEAST_PROMISE else NO_EVIDENCE
+        return self.inspect(picture) if best > self.tuning.least_promise else NO_EVIDENCE
 
     @entry
     def patrol(self, picture: Picture, target: Region) -> None:
         """While the target is in sight, learn what else beside it looks like it."""
+        if self.scene.time < self.next_patrol:
+            return
         across, down = SIDES[self.patrols % len(SIDES)]
         self.patrols += 1
+        self.next_patrol = self.scene.time + (
+            FIRST_PATROL_SECONDS if self.patrols < len(SIDES) else PATROL_SECONDS
+        )
         self.tile.copy(target)
         self.tile.x += across * target.width * (self.appearance.survey_span(X) / 2 + CLEARANCE)
         self.tile.y += down * target.height * (self.appearance.survey_span(Y) / 2 + CLEARANCE)
-        self.clutter = max(self.clutter - CLUTTER_FADING, FIRST_CLUTTER)
-        if self.survey(picture, target, LEAST_PROMISE) > NO_PROMISE:
+        self.clutter = max(self.clutter - self.tuning.clutter_fading, FIRST_CLUTTER)
+        if self.survey(picture, target, self.tuning.least_promise) > NO_PROMISE:
             self.clutter = max(self.clutter, self.inspect(picture))
             self.appearance.shun(self.pose)
+        self.scene.stopwatch.lap(FIND)
 
     @kernel
     def survey(self, picture: Picture, in_hand: Region, to_beat: float) -> float:
@@ -134,7 +147,7 @@ class Scout(Struct):
     @kernel
     def weigh(self, picture: Picture, looked_at: Region, pose: Floats) -> float:
         """Move a box to a pose, keeping its aspect, and return the evidence there."""
-        pose[SCALE] *= SCALE_GAIN
+        pose[SCALE] *= self.tuning.found_scale_gain
         pose[ASPECT] = 0.0
         self.appearance.locate(picture, looked_at, pose, looked_at)
         return log_odds_of(self.appearance.likeness(pose))

@@ -7,9 +7,10 @@ is exact all the same, because it fits.
 
 import numpy as np
 
+from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.integral import integrate
 from edgetrack.kernels.picture import Picture
-from edgetrack.kernels.window import Window, split_colours
+from edgetrack.kernels.window import PIXEL_BYTES, Window, unpack
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Bytes, IntRows, ShortRows, Shorts, zeros
 from edgetrack.native.vectors import (
@@ -32,19 +33,11 @@ BLOCK = 2  # window pixels
 CELL = 3  # blocks
 GROUP = 16  # blocks handled at once
 GROUP_PIXELS = GROUP * BLOCK
+GROUP_BYTES = GROUP_PIXELS * PIXEL_BYTES
 BLOCK_LIMIT = 224  # of any channel; a cell's sum then stays under 2**11
 COLOUR_BINS = 4096  # 16 levels each of blue, green and red
 
-# Gains, in sixteenths. They set how much each kind of channel counts in learning.
-LUMA_GAIN = 490.0  # divided by the contrast
-COLOUR_GAIN = 14
-LIKELIHOOD_GAIN = 3
-EDGES_GAIN = 12
-DIAGONAL_GAIN = 22  # the square root of 2
-LEAST_CONTRAST = 6.0  # added to it, so that noise in a flat window is not magnified
-# A gradient of magnitude m counts as m / (m + knee), so that one strong edge does not drown the rest.
-KNEE_PER_TEXTURE = 1.5
-LEAST_KNEE = 7.0
+DIAGONAL_GAIN = 22  # sixteenths: the square root of 2
 PIXEL_CEILING = BLOCK_LIMIT / (BLOCK * BLOCK) * 256  # in 256ths
 
 EVEN = tuple(range(0, GROUP_PIXELS, 2))
@@ -73,8 +66,10 @@ class Channels(Scratch):
     planes: ShortRows  # one group, channel by channel; two rows to transpose between
     integral: ShortRows
     cells: ShortRows  # the cell whose top-left block is at each position
+    tuning: LearnedTuning
 
     def __init__(self, columns: int, most_rows: int) -> None:
+        self.tuning = LearnedTuning.shared()
         self.columns = columns
         self.window = Window(columns * BLOCK, most_rows * BLOCK)
         self.luma = zeros((most_rows * BLOCK + 2, columns * BLOCK + GROUP), np.int16)
@@ -105,8 +100,10 @@ class Channels(Scratch):
     @kernel
     def read_group(self, row: int, column: int) -> None:
         x, y = column * BLOCK, row * BLOCK
-        upper_blue, upper_green, upper_red = split_colours(self.window.pixels[y], x)
-        lower_blue, lower_green, lower_red = split_colours(self.window.pixels[y + 1], x)
+        upper_blue, upper_green, upper_red = unpack(load(self.window.pixels[y], x * PIXEL_BYTES, GROUP_BYTES))
+        lower_blue, lower_green, lower_red = unpack(
+            load(self.window.pixels[y + 1], x * PIXEL_BYTES, GROUP_BYTES)
+        )
         store(self.luma[y + 1], x + 1, upper_blue + upper_green * 2 + upper_red)
         store(self.luma[y + 2], x + 1, lower_blue + lower_green * 2 + lower_red)
         blue = pooled(upper_blue, lower_blue) >> 2
@@ -126,8 +123,8 @@ class Channels(Scratch):
                 likelihood[column] = colour_table[bins[column]]
         integrate(self.likelihood, self.columns, self.rows, self.likelihood_integral)
         mean, contrast, texture = self.measure_light()
-        knee = texture * KNEE_PER_TEXTURE + LEAST_KNEE
-        luma_gain = int(LUMA_GAIN / (contrast + LEAST_CONTRAST))
+        knee = texture * self.tuning.knee_per_texture + self.tuning.least_knee
+        luma_gain = int(self.tuning.luma_gain / (contrast + self.tuning.least_contrast))
         for row in range(self.rows):
             running = splat(0, np.int16, CHANNELS)
             for column in range(0, self.columns, GROUP):
@@ -179,7 +176,7 @@ class Channels(Scratch):
         self.put_diagonal(NORTH_WEST, minimum(-x1, -y1), minimum(-x2, -y2))
         self.put_diagonal(NORTH_EAST, minimum(x1, -y1), minimum(x2, -y2))
         strength = pooled(maximum(abs(x1), abs(y1)), maximum(abs(x2), abs(y2)))
-        self.put(EDGES, strength * EDGES_GAIN >> 4)
+        self.put(EDGES, strength * self.tuning.edges_gain >> 4)
 
     @kernel
     def put_axis(self, channel: int, upper: Vector, lower: Vector) -> None:
@@ -196,8 +193,8 @@ class Channels(Scratch):
     @kernel
     def colour_planes(self, row: int, column: int, mean_luma: int, luma_gain: int) -> None:
         luma = (load(self.block_luma[row], column, GROUP) - mean_luma) * luma_gain >> 4
-        red_green = load(self.red_green[row], column, GROUP) * COLOUR_GAIN >> 4
-        blue_yellow = load(self.blue_yellow[row], column, GROUP) * COLOUR_GAIN >> 4
+        red_green = load(self.red_green[row], column, GROUP) * self.tuning.colour_gain >> 4
+        blue_yellow = load(self.blue_yellow[row], column, GROUP) * self.tuning.colour_gain >> 4
         likelihood = convert(load(self.likelihood[row], column, GROUP), np.int16)
         self.put(BRIGHT, luma)
         self.put(DARK, -luma)
@@ -205,7 +202,7 @@ class Channels(Scratch):
         self.put(GREENISH, -red_green)
         self.put(BLUISH, blue_yellow)
         self.put(YELLOWISH, -blue_yellow)
-        self.put(LIKELIHOOD, likelihood * LIKELIHOOD_GAIN >> 4)
+        self.put(LIKELIHOOD, likelihood * self.tuning.likelihood_gain >> 4)
 
     @kernel
     def integrate_group(self, row: int, column: int, running: Vector) -> Vector:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from edgetrack.appearance.learned.channels import COLOUR_BINS, Channels
+from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.exact import clamp_int, nearest
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import Bytes, Singles, zeros
@@ -10,8 +11,6 @@ from edgetrack.native.vectors import convert, load, splat, square_root, store, t
 
 LANES = 16
 CERTAIN = 255
-UNSEEN_SHARE = 6.4e-05  # added to both histograms, so that a colour in neither is undecided
-CORE = 0.77  # of a box's sides; its rim is mostly background
 FIXED_ONE = 65536
 
 
@@ -45,15 +44,17 @@ class ColourOdds(Scratch):
 
     counted: Singles  # the histogram last taken
     table: Bytes  # 0..255 that a block of each colour belongs to the target
+    tuning: LearnedTuning
 
     def __init__(self) -> None:
+        self.tuning = LearnedTuning.shared()
         self.counted = zeros(COLOUR_BINS, np.float32)
         self.table = zeros(COLOUR_BINS, np.uint8)
 
     @entry
     def count_inside(self, channels: Channels, x: float, y: float, width: float, height: float) -> None:
-        left, right = span(channels.columns / 2 + x, width * CORE, channels.columns)
-        top, bottom = span(channels.rows / 2 + y, height * CORE, channels.rows)
+        left, right = span(channels.columns / 2 + x, width * self.tuning.core, channels.columns)
+        top, bottom = span(channels.rows / 2 + y, height * self.tuning.core, channels.rows)
         weight = 1 / max(1, (right - left) * (bottom - top))
         self.counted[:] = 0.0
         for bins in channels.colour_bins[top:bottom]:
@@ -73,6 +74,6 @@ class ColourOdds(Scratch):
                 if not (top <= row < bottom and left <= column < right):
                     self.counted[bins[column]] += weight
         for at in range(0, COLOUR_BINS, LANES):
-            inside = load(target, at, LANES) + UNSEEN_SHARE
-            odds = inside / (inside + load(self.counted, at, LANES) + UNSEEN_SHARE)
+            inside = load(target, at, LANES) + self.tuning.unseen_share
+            odds = inside / (inside + load(self.counted, at, LANES) + self.tuning.unseen_share)
             store(self.table, at, convert(convert(odds * CERTAIN, np.int32), np.uint8))

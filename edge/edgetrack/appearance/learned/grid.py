@@ -14,6 +14,7 @@ from edgetrack.appearance.base import SHAPE_REACH, stretch
 from edgetrack.appearance.learned.channels import CELL, CHANNELS, Channels
 from edgetrack.appearance.learned.colour_odds import CERTAIN
 from edgetrack.appearance.learned.descriptors import PAIRS
+from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.exact import clamp_int, exp, nearest
 from edgetrack.kernels.integral import box_sum, fractional_box
 from edgetrack.kernels.region import shared_length
@@ -33,9 +34,6 @@ from edgetrack.native.vectors import (
 
 CELLS = 58  # about; the grid takes the box's proportions within the bounds below
 FEWEST_ACROSS, MOST_COLUMNS, MOST_ROWS = 5, 9, 11
-SPAN = 1.08  # the grid's sides, in the box's: the outline tells much
-RING = 1.32  # the outer sides of the ring, in the box's
-RIM_DISTRUST = 1.2  # how fast learning falls off towards the rim, where the background shows
 MEAN_SQUARED_RADIUS = 0.55
 
 STRETCHES = 4 * SHAPE_REACH + 1  # scale and aspect steps together, on one axis
@@ -62,20 +60,22 @@ class Axis(Struct):
     cells: int
     steps: float  # blocks across the box
     lines: IntRows  # for each stretch, in blocks from the centre
+    tuning: LearnedTuning
 
     def __init__(self) -> None:
+        self.tuning = LearnedTuning.shared()
         self.lines = zeros((STRETCHES, LINE), np.int32)
 
     @kernel
     def divide(self, cells: int) -> None:
         self.cells = cells
-        self.steps = cells * CELL / SPAN
+        self.steps = cells * CELL / self.tuning.span
         for index, line in enumerate(self.lines):
             factor = stretch(index - UNSTRETCHED, 0)[0]
             for cell in range(cells):
                 line[cell] = nearest(self.first_block(cell, factor))
             line[HALF_BOX] = nearest(self.steps * factor / 2)
-            line[HALF_RING] = nearest(self.steps * factor / 2 * RING)
+            line[HALF_RING] = nearest(self.steps * factor / 2 * self.tuning.ring)
 
     @kernel
     def first_block(self, cell: int, factor: float) -> float:
@@ -99,8 +99,10 @@ class Grid(Struct):
     length: int  # of a descriptor
     trust: Floats  # each cell's share in learning; about 1 on average
     columns: Ints  # scratch: where each column lies
+    tuning: LearnedTuning
 
     def __init__(self) -> None:
+        self.tuning = LearnedTuning.shared()
         self.across = Axis()
         self.down = Axis()
         self.trust = zeros(MOST_COLUMNS * MOST_ROWS, np.float64)
@@ -115,7 +117,9 @@ class Grid(Struct):
         for row in range(down.cells):
             for column in range(across.cells):
                 squared = across.radius(column) ** 2 + down.radius(row) ** 2
-                self.trust[row * across.cells + column] = exp(RIM_DISTRUST * (MEAN_SQUARED_RADIUS - squared))
+                self.trust[row * across.cells + column] = exp(
+                    self.tuning.rim_distrust * (MEAN_SQUARED_RADIUS - squared)
+                )
 
     @kernel
     def overlap(self, first: Place, second: Place) -> float:
@@ -166,7 +170,9 @@ class Grid(Struct):
         x, y = columns / 2 + place.x, rows / 2 + place.y
         width, height = self.across.steps * place.wider, self.down.steps * place.taller
         inner, inner_area = fractional_box(integral, columns, rows, x, y, width, height)
-        outer, outer_area = fractional_box(integral, columns, rows, x, y, width * RING, height * RING)
+        outer, outer_area = fractional_box(
+            integral, columns, rows, x, y, width * self.tuning.ring, height * self.tuning.ring
+        )
         return contrast(inner, inner_area, outer, outer_area)
 
     @kernel

@@ -15,6 +15,7 @@ from edgetrack.appearance.learned.descriptors import LONGEST
 from edgetrack.appearance.learned.grid import MOST_ROWS, Grid, Place
 from edgetrack.appearance.learned.ranker import UNIT, Ranker, score
 from edgetrack.appearance.learned.recognition import LEAST_SCORE, Recognition, Sighting
+from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.exact import clamp, nearest
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
@@ -31,34 +32,12 @@ NEAR_COLUMNS = 48
 NEAR_MARGIN = 13  # above and below the grid
 WIDE_COLUMNS, WIDE_ROWS = 112, 88
 
-# The centre-surround feature's weight beside the learned score.
-SURROUND_IN_PLACE = 0.65
-SURROUND_PER_FICKLENESS = 1.5  # more, for a target whose shape tells little
-SURROUND_IN_SHAPE = 0.58
-SURROUND_IN_SURVEY = 1.6
-SCALE_COST = 0.0044  # for each squared step, when refining
-ASPECT_COST = 0.0093
-
 FIRST_LESSONS = 25
-FIRST_RATE = 0.51
-PLACE_RATE = 0.091
-RATE_PER_FICKLENESS = 0.12
-RATE_PER_YOUTH = 0.11
-SHAPE_RATE = 0.047
-SHUN_RATE = 0.23
-PLACE_SLOW_RATE = 0.005  # for each usual frame
-SHAPE_SLOW_RATE = 0.0031
-PLACE_QUICK_SHARE = 0.68
-SHAPE_QUICK_SHARE = 0.29
 SHIFTS = 10  # shifted boxes a lesson
-SHIFT = 0.37  # their deviation, in box sides
-STRETCH = 5.7  # steps of scale or aspect to the stretched boxes
 RIVAL_OVERLAP = 0.5  # a box that overlaps the target less is a rival
 
 MOST_TRIED = 256
 TRIED_SCORE = 2  # the column after X and Y
-SURVEY_SLACK = 0.12  # a coarse point this close to the best so far has its neighbours tried too,
-SURVEY_FLOOR = 0.5  # if it reaches this share of the usual score
 
 
 class Workbench(Scratch):
@@ -68,6 +47,8 @@ class Workbench(Scratch):
     wide: Channels
     colours: ColourOdds
     seen: Sighting
+    seen_at: Floats  # its pose
+    is_seen: bool  # whether it, and the colours counted, are of the last look and the present weights
     other: Shorts  # a second descriptor
     tried: FloatRows  # the states that the search has asked about
     tried_count: int
@@ -78,6 +59,7 @@ class Workbench(Scratch):
         self.wide = Channels(WIDE_COLUMNS, WIDE_ROWS)
         self.colours = ColourOdds()
         self.seen = Sighting()
+        self.seen_at = zeros(BOX_DIMENSIONS, np.float64)
         self.other = zeros(LONGEST, np.int16)
         self.tried = zeros((MOST_TRIED, TRIED_SCORE + 1), np.float64)
 
@@ -100,8 +82,10 @@ class Learned(BoxAppearance):
     place_ranker: Ranker
     shape_ranker: Ranker
     recognition: Recognition
+    tuning: LearnedTuning
 
     def __init__(self, bench: Workbench) -> None:
+        self.tuning = LearnedTuning.shared()
         self.bench = bench
         self.grid = Grid()
         self.place_ranker = Ranker()
@@ -128,8 +112,8 @@ class Learned(BoxAppearance):
         self.shape_ranker.restart_from(bench.other)
         grid.describe(bench.near, here, self.target())
         for _ in range(FIRST_LESSONS):
-            self.learn_place(here, SHIFTS, FIRST_RATE, random)
-            self.learn_shape(here, FIRST_RATE)
+            self.learn_place(here, SHIFTS, self.tuning.first_rate, random)
+            self.learn_shape(here, self.tuning.first_rate)
         self.place_ranker.settle(grid.length, 1.0, 0.0)
         self.shape_ranker.settle(grid.length, 1.0, 0.0)
         self.sight(here)
@@ -152,7 +136,7 @@ class Learned(BoxAppearance):
         self.read(picture, region)
         bench.colours.judge(bench.near, self.recognition.recent.colours, self.steps_x, self.steps_y)
         bench.near.describe(bench.colours.table)
-        bench.looked = True
+        bench.looked, bench.is_seen = True, False
 
     @entry
     def fitness(self, state: Ints) -> float:
@@ -182,7 +166,10 @@ class Learned(BoxAppearance):
 
     @kernel
     def surround_weight(self) -> float:
-        return SURROUND_IN_PLACE + SURROUND_PER_FICKLENESS * self.recognition.fickleness()
+        return (
+            self.tuning.surround_in_place
+            + self.tuning.surround_per_fickleness * self.recognition.fickleness()
+        )
 
     @kernel
     def exact_fitness(self, pose: Floats, axis: int) -> float:
@@ -192,8 +179,8 @@ class Learned(BoxAppearance):
         surround = self.grid.surround(bench.near, place)
         if axis < SCALE:
             return score(self.place_ranker.weights, descriptor) + self.surround_weight() * surround
-        cost: float = SCALE_COST * pose[SCALE] ** 2 + ASPECT_COST * pose[ASPECT] ** 2
-        return score(self.shape_ranker.weights, descriptor) + SURROUND_IN_SHAPE * surround - cost
+        cost: float = self.tuning.scale_cost * pose[SCALE] ** 2 + self.tuning.aspect_cost * pose[ASPECT] ** 2
+        return score(self.shape_ranker.weights, descriptor) + self.tuning.surround_in_shape * surround - cost
 
     @entry
     def survey_span(self, axis: int) -> float:
@@ -210,6 +197,7 @@ class Learned(BoxAppearance):
         top, bottom = centres_within(self.survey_span(Y) * self.steps_y, region.y, step_y, picture.height)
         if left >= right or top >= bottom:
             return NO_PROMISE
+        bench.is_seen = False
         bench.wide.read(picture, region.x, region.y, step_x, step_y, WIDE_ROWS)
         bench.colours.judge(bench.wide, kept.colours, 0.0, 0.0)
         bench.wide.describe(bench.colours.table)
@@ -218,13 +206,17 @@ class Learned(BoxAppearance):
             for x in range(left + 1, right + 1, CELL):
                 coarse = self.survey_fitness(x, y)
                 coarse_best = max(coarse_best, coarse)
-                if coarse > max(coarse_best - SURVEY_SLACK, SURVEY_FLOOR * kept.score) or coarse > best:
+                if (
+                    coarse
+                    > max(coarse_best - self.tuning.survey_slack, self.tuning.survey_floor * kept.score)
+                    or coarse > best
+                ):
                     fitness, peak_x, peak_y = self.survey_around(x, y)
                     if fitness > best:
                         best, best_x, best_y = fitness, peak_x, peak_y
         region.x += best_x * step_x
         region.y += best_y * step_y
-        return best / max(kept.score + SURROUND_IN_PLACE * kept.surround, LEAST_SCORE)
+        return best / max(kept.score + self.tuning.surround_in_place * kept.surround, LEAST_SCORE)
 
     @kernel
     def survey_around(self, x: int, y: int) -> tuple[float, int, int]:
@@ -240,7 +232,7 @@ class Learned(BoxAppearance):
     def survey_fitness(self, x: int, y: int) -> float:
         wide = self.bench.wide
         learned = self.grid.lattice_dot(wide, self.recognition.weights, x, y, 0, 0) / UNIT
-        return learned + SURROUND_IN_SURVEY * self.grid.lattice_surround(wide, x, y, 0, 0)
+        return learned + self.tuning.surround_in_survey * self.grid.lattice_surround(wide, x, y, 0, 0)
 
     @kernel
     def sight(self, place: Place) -> None:
@@ -256,32 +248,47 @@ class Learned(BoxAppearance):
         self.bench.colours.count_inside(self.bench.near, place.x, place.y, width, height)
 
     @entry
+    def regard(self, pose: Floats) -> None:
+        """Describe a pose and count its colours, unless that was the last thing done."""
+        bench = self.bench
+        for axis in range(BOX_DIMENSIONS):
+            bench.is_seen &= bench.seen_at[axis] == pose[axis]
+        if not bench.is_seen:
+            self.sight(place_of(pose))
+            self.count_colours(place_of(pose))
+            bench.seen_at[:] = pose
+            bench.is_seen = True
+
+    @entry
     def continuity(self, pose: Floats) -> float:
-        self.sight(place_of(pose))
+        self.regard(pose)
         return self.recognition.continuity(self.bench.seen, self.grid)
 
     @entry
     def likeness(self, pose: Floats) -> float:
-        self.sight(place_of(pose))
-        self.count_colours(place_of(pose))
+        self.regard(pose)
         return self.recognition.likeness(self.bench.seen, self.bench.colours.counted)
 
     @entry
     def learn(self, pose: Floats, seconds: float, random: Random) -> None:
         bench, here, frames = self.bench, place_of(pose), usual_steps(seconds)
-        self.sight(here)
-        self.count_colours(here)
+        self.regard(pose)
+        bench.is_seen = False
         self.recognition.learn(bench.seen, self.grid, bench.colours.counted, frames)
         rate = (
-            PLACE_RATE
-            + RATE_PER_FICKLENESS * self.recognition.fickleness()
-            + RATE_PER_YOUTH * self.recognition.youth
+            self.tuning.place_rate
+            + self.tuning.rate_per_fickleness * self.recognition.fickleness()
+            + self.tuning.rate_per_youth * self.recognition.youth
         )
         self.learn_rival(here, rate)
         self.learn_place(here, nearest(SHIFTS * frames), rate, random)
-        self.learn_shape(here, SHAPE_RATE)
-        self.place_ranker.settle(self.grid.length, PLACE_SLOW_RATE * frames, PLACE_QUICK_SHARE)
-        self.shape_ranker.settle(self.grid.length, SHAPE_SLOW_RATE * frames, SHAPE_QUICK_SHARE)
+        self.learn_shape(here, self.tuning.shape_rate)
+        self.place_ranker.settle(
+            self.grid.length, self.tuning.place_slow_rate * frames, self.tuning.place_quick_share
+        )
+        self.shape_ranker.settle(
+            self.grid.length, self.tuning.shape_slow_rate * frames, self.tuning.shape_quick_share
+        )
 
     @kernel
     def learn_rival(self, here: Place, rate: float) -> None:
@@ -295,17 +302,21 @@ class Learned(BoxAppearance):
     @kernel
     def learn_place(self, here: Place, shifts: int, rate: float, random: Random) -> None:
         for sign in (-1.0, 1.0):
-            self.prefer(self.place_ranker, here, stretched(here, sign * STRETCH, 0.0), rate)
+            self.prefer(self.place_ranker, here, stretched(here, sign * self.tuning.stretch, 0.0), rate)
         for _ in range(shifts):
-            x = clamp(here.x + SHIFT * self.steps_x * random.normal(), -self.reach_x, self.reach_x)
-            y = clamp(here.y + SHIFT * self.steps_y * random.normal(), -self.reach_y, self.reach_y)
+            x = clamp(
+                here.x + self.tuning.shift * self.steps_x * random.normal(), -self.reach_x, self.reach_x
+            )
+            y = clamp(
+                here.y + self.tuning.shift * self.steps_y * random.normal(), -self.reach_y, self.reach_y
+            )
             self.prefer(self.place_ranker, here, Place(x, y, here.wider, here.taller), rate)
 
     @kernel
     def learn_shape(self, here: Place, rate: float) -> None:
         for share in (-1.0, 1.0, -0.5, 0.5):
-            self.prefer(self.shape_ranker, here, stretched(here, share * STRETCH, 0.0), rate)
-            self.prefer(self.shape_ranker, here, stretched(here, 0.0, share * STRETCH), rate)
+            self.prefer(self.shape_ranker, here, stretched(here, share * self.tuning.stretch, 0.0), rate)
+            self.prefer(self.shape_ranker, here, stretched(here, 0.0, share * self.tuning.stretch), rate)
 
     @kernel
     def prefer(self, ranker: Ranker, here: Place, other: Place, rate: float) -> None:
@@ -318,7 +329,7 @@ class Learned(BoxAppearance):
     def shun(self, pose: Floats) -> None:
         grid, bench = self.grid, self.bench
         grid.describe(bench.near, place_of(pose), bench.other)
-        self.place_ranker.prefer(self.target(), bench.other, 1.0, SHUN_RATE, grid.trust)
+        self.place_ranker.prefer(self.target(), bench.other, 1.0, self.tuning.shun_rate, grid.trust)
 
     @entry
     def memorise(self, seconds: float, random: Random) -> None:

@@ -23,6 +23,7 @@ from edgetrack.appearance.learned.descriptors import (
 )
 from edgetrack.appearance.learned.grid import Grid
 from edgetrack.appearance.learned.ranker import score
+from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.exact import chance, clamp, log
 from edgetrack.kernels.random import Random
 from edgetrack.native import Scratch, Struct, entry, kernel
@@ -31,41 +32,9 @@ from edgetrack.native.vectors import convert, load, splat, store, total
 
 PATTERN_LENGTH = 8192.0
 LEAST_SCORE = 0.1
-FIRST_SCORE_SHARE = 0.63  # the first frame is learnt by heart, so later ones score about this share of it
-RIGID_MATCH = 0.85
-FIRST_MATCH = 0.81
-FIRST_CHANGE = 0.55
-LEAST_CHANGE = 0.039  # added to each, so that a target that was still may start to move
 MOST_SURPRISE = 1.0  # bounds that logarithm either way
-
-# Rates for each usual frame.
-USUAL_RATE = 0.11
-CHANGE_RATE = 0.15
-PATTERN_RATE = 0.04
-COLOUR_RATE = 0.037
-MEMORY_RATE = 0.13
-AGEING = 0.082
 GROWN = 0.001  # youth ends here
-YOUNG_RATE = 0.31  # at least, for the recent means
-REUNION_RATE = 0.36  # once, when the target is found again
-
 VIEWS = 12
-NEW_VIEW = 0.76  # a pattern that matches no view this well becomes one,
-STEADY_MATCH = 0.055  # unless it matches the recent pattern this much worse than usual
-
-# Each cue's weight in log odds, and its neutral value.
-SCORE_WEIGHT, SCORE_NEUTRAL = 2.4, 0.75
-RECENT_WEIGHT, RECENT_NEUTRAL = 4.6, 0.38
-LAST_WEIGHT, LAST_NEUTRAL = 7.5, 0.42
-SURROUND_WEIGHT, SURROUND_NEUTRAL = 6.0, -0.12
-CHANGE_WEIGHT, CHANGE_NEUTRAL = -3.1, 0.73  # the logarithm of the change over the usual one
-RIGID_WEIGHT, RIGID_NEUTRAL = -0.34, 0.75  # more is asked of a target that usually changes little
-YOUTH_WEIGHT = 1.2  # less is asked while little is known
-KEPT_SCORE_WEIGHT, KEPT_SCORE_NEUTRAL = 2.2, 0.8
-VIEW_WEIGHT, VIEW_NEUTRAL = 5.5, 0.42
-OUTLINE_WEIGHT, OUTLINE_NEUTRAL = 3.4, 0.26  # the centre-surround feature itself
-TINT_WEIGHT, TINT_NEUTRAL = 1.6, 0.3
-HISTOGRAM_WEIGHT, HISTOGRAM_NEUTRAL = 5.0, 0.65
 
 
 class Sighting(Scratch):
@@ -76,8 +45,10 @@ class Sighting(Scratch):
     length: int
     score: float  # by the weights that track
     surround: float
+    tuning: LearnedTuning
 
     def __init__(self) -> None:
+        self.tuning = LearnedTuning.shared()
         self.descriptor = zeros(LONGEST, np.int16)
         self.pattern = zeros(LONGEST, np.int16)
 
@@ -113,7 +84,9 @@ class Sighting(Scratch):
             before, weight = as_floats(earlier, cell * CHANNELS), grid.trust[cell] ** 2
             differences += abs(as_floats(self.descriptor, cell * CHANNELS) - before) * weight
             amounts += before * weight
-        return LEAST_CHANGE + total(convert(differences, np.int32)) / (total(convert(amounts, np.int32)) + 1)
+        return self.tuning.least_change + total(convert(differences, np.int32)) / (
+            total(convert(amounts, np.int32)) + 1
+        )
 
     @kernel
     def tint_match(self, pattern: Shorts) -> float:
@@ -170,8 +143,10 @@ class Recognition(Struct):
     weights: Shorts  # a running mean of those that track
     views: ShortRows  # unlike patterns; the first is never replaced
     view_count: int
+    tuning: LearnedTuning
 
     def __init__(self) -> None:
+        self.tuning = LearnedTuning.shared()
         self.recent = Impression()
         self.last_pattern = zeros(LONGEST, np.int16)
         self.last_descriptor = zeros(LONGEST, np.int16)
@@ -184,13 +159,13 @@ class Recognition(Struct):
     def start(self, seen: Sighting, weights: Shorts) -> None:
         """The recent colours are already set."""
         approach(self.recent.exact_pattern, seen.pattern[: seen.length], 1.0, self.recent.pattern)
-        self.recent.approach_levels(seen.score * FIRST_SCORE_SHARE, seen.surround, 1.0)
+        self.recent.approach_levels(seen.score * self.tuning.first_score_share, seen.surround, 1.0)
         self.last_pattern[: seen.length] = seen.pattern
         self.views[0][: seen.length] = seen.pattern
         self.view_count = 1
         self.last_descriptor[: seen.length] = seen.descriptor
-        self.usual_change = FIRST_CHANGE
-        self.usual_match = FIRST_MATCH
+        self.usual_change = self.tuning.first_change
+        self.usual_match = self.tuning.first_match
         self.youth = 1.0
         self.reunited = False
         self.keep(weights, 1.0)
@@ -200,13 +175,15 @@ class Recognition(Struct):
         recent = self.recent
         surprise = log(seen.change_from(self.last_descriptor, grid) / self.usual_change)
         return chance(
-            SCORE_WEIGHT * (seen.score / max(recent.score, LEAST_SCORE) - SCORE_NEUTRAL)
-            + RECENT_WEIGHT * (seen.match(recent.pattern) - RECENT_NEUTRAL)
-            + LAST_WEIGHT * (seen.match(self.last_pattern) - LAST_NEUTRAL)
-            + SURROUND_WEIGHT * (seen.surround - recent.surround - SURROUND_NEUTRAL)
-            + CHANGE_WEIGHT * (clamp(surprise, -MOST_SURPRISE, MOST_SURPRISE) - CHANGE_NEUTRAL)
-            + YOUTH_WEIGHT * self.youth
-            + RIGID_WEIGHT * (self.usual_match - RIGID_NEUTRAL)
+            self.tuning.score_weight
+            * (seen.score / max(recent.score, LEAST_SCORE) - self.tuning.score_neutral)
+            + self.tuning.recent_weight * (seen.match(recent.pattern) - self.tuning.recent_neutral)
+            + self.tuning.last_weight * (seen.match(self.last_pattern) - self.tuning.last_neutral)
+            + self.tuning.surround_weight * (seen.surround - recent.surround - self.tuning.surround_neutral)
+            + self.tuning.change_weight
+            * (clamp(surprise, -MOST_SURPRISE, MOST_SURPRISE) - self.tuning.change_neutral)
+            + self.tuning.youth_weight * self.youth
+            + self.tuning.rigid_weight * (self.usual_match - self.tuning.rigid_neutral)
         )
 
     @entry
@@ -214,17 +191,18 @@ class Recognition(Struct):
         kept = self.kept
         kept_score = score(self.weights, seen.descriptor[: seen.length]) / max(kept.score, LEAST_SCORE)
         return chance(
-            KEPT_SCORE_WEIGHT * (kept_score - KEPT_SCORE_NEUTRAL)
-            + VIEW_WEIGHT * (self.best_view_match(seen) - VIEW_NEUTRAL)
-            + OUTLINE_WEIGHT * (seen.surround - OUTLINE_NEUTRAL)
-            + TINT_WEIGHT * (seen.tint_match(kept.pattern) - TINT_NEUTRAL)
-            + HISTOGRAM_WEIGHT * (bhattacharyya(kept.colours, colours) - HISTOGRAM_NEUTRAL)
+            self.tuning.kept_score_weight * (kept_score - self.tuning.kept_score_neutral)
+            + self.tuning.view_weight * (self.best_view_match(seen) - self.tuning.view_neutral)
+            + self.tuning.outline_weight * (seen.surround - self.tuning.outline_neutral)
+            + self.tuning.tint_weight * (seen.tint_match(kept.pattern) - self.tuning.tint_neutral)
+            + self.tuning.histogram_weight
+            * (bhattacharyya(kept.colours, colours) - self.tuning.histogram_neutral)
         )
 
     @kernel
     def fickleness(self) -> float:
         """0 for a rigid target, and about 0.4 for one that deforms much."""
-        return max(0.0, RIGID_MATCH - self.usual_match)
+        return max(0.0, self.tuning.rigid_match - self.usual_match)
 
     @kernel
     def best_view_match(self, seen: Sighting) -> float:
@@ -235,24 +213,33 @@ class Recognition(Struct):
 
     @entry
     def learn(self, seen: Sighting, grid: Grid, colours: Singles, frames: float) -> None:
-        recent, least_rate = self.recent, REUNION_RATE if self.reunited else YOUNG_RATE * self.youth
-        self.youth *= 1.0 - AGEING * frames if self.youth > GROWN else 0.0
+        recent, least_rate = (
+            self.recent,
+            self.tuning.reunion_rate if self.reunited else self.tuning.young_rate * self.youth,
+        )
+        self.youth *= 1.0 - self.tuning.ageing * frames if self.youth > GROWN else 0.0
         match = seen.match(recent.pattern)
-        self.usual_match += max(USUAL_RATE * frames, YOUNG_RATE * self.youth) * (match - self.usual_match)
-        self.steady = match > self.usual_match - STEADY_MATCH
+        self.usual_match += max(self.tuning.usual_rate * frames, self.tuning.young_rate * self.youth) * (
+            match - self.usual_match
+        )
+        self.steady = match > self.usual_match - self.tuning.steady_match
         pattern = seen.pattern[: seen.length]
-        approach(recent.exact_pattern, pattern, max(PATTERN_RATE * frames, least_rate), recent.pattern)
-        recent.approach_levels(seen.score, seen.surround, max(USUAL_RATE * frames, least_rate))
-        blend_histogram(recent.colours, colours, COLOUR_RATE * frames)
-        self.usual_change += CHANGE_RATE * (seen.change_from(self.last_descriptor, grid) - self.usual_change)
+        approach(
+            recent.exact_pattern, pattern, max(self.tuning.pattern_rate * frames, least_rate), recent.pattern
+        )
+        recent.approach_levels(seen.score, seen.surround, max(self.tuning.usual_rate * frames, least_rate))
+        blend_histogram(recent.colours, colours, self.tuning.colour_rate * frames)
+        self.usual_change += self.tuning.change_rate * (
+            seen.change_from(self.last_descriptor, grid) - self.usual_change
+        )
         self.last_descriptor[: seen.length] = seen.descriptor
         self.last_pattern[: seen.length] = pattern
         self.reunited = False
 
     @entry
     def memorise(self, seen: Sighting, weights: Shorts, frames: float, random: Random) -> None:
-        self.keep(weights, MEMORY_RATE * frames)
-        if self.steady and self.best_view_match(seen) < NEW_VIEW:
+        self.keep(weights, self.tuning.memory_rate * frames)
+        if self.steady and self.best_view_match(seen) < self.tuning.new_view:
             slot = self.view_count if self.view_count < VIEWS else 1 + random.below(VIEWS - 1)
             self.views[slot][: seen.length] = seen.pattern
             self.view_count = max(self.view_count, slot + 1)
