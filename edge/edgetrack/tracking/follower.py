@@ -110,6 +110,25 @@ class Follower(Target):
         else:
             self.mark_missed(time)
 
+    @entry
+    def correct(self, picture: Picture, region: Region, time: float) -> None:
+        """The target is known to be here. Keep its id, its velocity and what was learnt."""
+        if self.stage == LOST:
+            self.jump_to(region)
+        self.region.copy(region)
+        self.motion.position[ACROSS], self.motion.position[DOWN] = region.x, region.y
+        self.time = time
+        self.first_aspect = region.width / region.height
+        self.settle(picture, self.tuning.recognised)
+        self.appearance.memorise(REUNION_STEPS * USUAL_STEP, self.filter.random)
+        self.probation_ends = LONG_AGO
+
+    @entry
+    def likeness_at(self, picture: Picture, region: Region) -> float:
+        """How sure it is, 0..1, that its target is about here, by the long-term memory. It learns nothing."""
+        self.scout.found.copy(region)
+        return chance(self.scout.inspect(picture))
+
     @kernel
     def try_at(self, picture: Picture, x: float, y: float, seconds: float) -> float:
         """Set `pose` and `best` to the target's next box, were it near (x, y), and return the sureness."""
@@ -261,14 +280,19 @@ class Follower(Target):
     @kernel
     def reunite(self, picture: Picture, evidence: float) -> None:
         """The target is at `region`, so whatever was learnt since the last doubt was something else."""
+        self.appearance.recant()
+        self.probation_ends = self.time + self.tuning.probation_seconds
+        self.settle(picture, evidence)
+
+    @kernel
+    def settle(self, picture: Picture, evidence: float) -> None:
+        """Go on from `region`."""
         self.mark_seen(self.time)
         self.evidence = evidence
         self.confidence = max(chance(evidence), 0.5)
-        self.probation_ends = self.time + self.tuning.probation_seconds
         self.scene.stake(self.claim, self.region, evidence)
         self.sight.copy(self.region)
         self.pose[:] = 0.0
-        self.appearance.recant()
         self.appearance.look(picture, self.sight)
         self.appearance.learn(self.pose, REUNION_STEPS * USUAL_STEP, self.filter.random)
         self.filter.restart()

@@ -29,9 +29,9 @@ class Scene(Struct):
 
     @kernel
     def enter(self, picture: Picture, time: float) -> None:
-        """Every follower calls this, and the first in a frame does the work."""
+        """Every follower calls this, and the first in a frame does the work. An older frame changes nothing."""
         self.stopwatch.start()
-        if time != self.time or self.pan.frames == 0:
+        if time > self.time or self.pan.frames == 0:
             self.time = time
             self.pan.see(picture)
 
