@@ -9,6 +9,8 @@ DEMO_FRAMES ?= 600
 DEMO_FLAGS ?=
 # Labelled clips, which are not part of the project: see docs/measurements.md.
 FOOTAGE ?= ../shared/footage
+VALIDATION ?= ../shared/validation
+CLIPS = --footage $(FOOTAGE) --validation $(VALIDATION)
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Programs that the tests run, as PROGRAM:DEBIAN-PACKAGE.
@@ -28,7 +30,7 @@ PYTEST_FLAGS ?= --numprocesses 2
 need = dpkg -s $(1) >/dev/null 2>&1 || { $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }
 
-.PHONY: demo test accuracy lint docs programs check-package
+.PHONY: demo test accuracy fit ablate lint docs programs check-package
 .PHONY: test-sets test-bookworm test-trixie check-arm check-board check-rtsp
 
 # The real daemon on the demo scene, and a listener that shows what it sends.
@@ -45,7 +47,15 @@ test: lint programs
 
 # After a change for the better: make accuracy ACCURACY_FLAGS=--accept
 accuracy: $(VENV)/.installed-dev
-	$(BIN)/python -m lab.gate $(FOOTAGE) $(ACCURACY_FLAGS)
+	$(BIN)/python -m lab gate $(CLIPS) $(ACCURACY_FLAGS)
+
+# For example: make fit PROFILE=box FIT_FLAGS="--minutes 30 --only 'follower.*'"
+fit: $(VENV)/.installed-dev
+	$(BIN)/python -m lab train $(PROFILE) $(CLIPS)
+	$(BIN)/python -m lab fit $(PROFILE) $(CLIPS) $(FIT_FLAGS)
+
+ablate: $(VENV)/.installed-dev
+	$(BIN)/python -m lab ablate $(PROFILE) $(CLIPS) $(ABLATE_FLAGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check

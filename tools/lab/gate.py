@@ -1,71 +1,53 @@
-"""`make accuracy`: fails when a figure on the labelled footage falls below the committed baseline."""
+"""`make accuracy`: fails when a figure is worse than the committed baseline by more than its noise."""
 
-import argparse
 import json
-import os
-import sys
-from collections import defaultdict
-from concurrent.futures import ProcessPoolExecutor
-from itertools import zip_longest
+from collections.abc import Mapping
 from pathlib import Path
 
-import cv2
-import numpy as np
-
-from lab.suites import SUITES
+from lab.measure import Figure
+from lab.suites.base import LESS_IS_BETTER
 
 BASELINE = Path(__file__).with_name("baseline.json")
-SEEDS = (1, 2, 3)
+SEEDS = 3
 # Tracking is exact, but another video decoder or a harmless change reshuffles the runs as other seeds would.
-TOLERANCE = 0.02
+STANDARD_ERRORS = 3 * 2**0.5  # three of a difference between two such means
+LEAST_TOLERANCE = 0.01  # of a figure's scale; three seeds can agree by chance
+
+Baseline = Mapping[str, Mapping[str, float]]  # by "folder suite figure": its value and tolerance
 
 
-def measure_clip(folder):
-    cv2.setNumThreads(1)
-    return means(SUITES[folder.parent.name](folder, SEEDS))
+def baseline_of(figures: Mapping[str, Figure]) -> Baseline:
+    return {
+        name: {
+            "value": round(mean, 3),
+            "tolerance": round(max(STANDARD_ERRORS * noise, LEAST_TOLERANCE * max(abs(mean), 1)), 3),
+        }
+        for name, (mean, noise) in figures.items()
+        if not name.endswith(" ms")
+    }
 
 
-def means(runs):
-    values = defaultdict(list)
-    for run in runs:
-        for name, value in run.items():
-            values[name].append(value)
-    return {name: float(np.mean(some)) for name, some in values.items()}
+def worse(figures: Mapping[str, Figure], baseline: Baseline) -> list[str]:
+    def holds(name: str) -> bool:
+        sign = -1 if name.split()[-1] in LESS_IS_BETTER else 1
+        return sign * (figures[name].mean - baseline[name]["value"]) >= -baseline[name]["tolerance"]
+
+    return [name for name in baseline if name not in figures or not holds(name)]
 
 
-def fallen(figures, baseline):
-    return [name for name, value in baseline.items() if not figures.get(name, 0.0) >= value - TOLERANCE]
+def accept(figures: Mapping[str, Figure]) -> None:
+    lines = [f"  {json.dumps(name)}: {json.dumps(entry)}" for name, entry in baseline_of(figures).items()]
+    BASELINE.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("footage", type=Path)
-    parser.add_argument("--each", action="store_true", help="print every clip's figures too")
-    parser.add_argument("--accept", action="store_true", help="make these figures the baseline")
-    arguments = parser.parse_args()
-    if not arguments.footage.is_dir():
+def check(figures: Mapping[str, Figure], folders: list[str]) -> bool:
+    """Print the figures of these folders beside the baseline."""
+    baseline = {name: e for name, e in json.loads(BASELINE.read_text()).items() if name.split()[0] in folders}
+    failed = worse(figures, baseline)
+    for name, entry in baseline.items():
+        now = f"{figures[name].mean:7.3f}" if name in figures else "missing"
         print(
-            f"ACCURACY WAS NOT CHECKED: there is no footage in {arguments.footage}; set FOOTAGE to its folder"
+            f"{name:32}{now}   baseline {entry['value']:.3f} ± {entry['tolerance']:.3f}{'  WORSE' * (name in failed)}"
         )
-        return 0
-    os.environ["EDGETRACK_CHECK_BOUNDS"] = "0"  # the code that users run
-    # Suites take turns, so that the two processes start by compiling different profiles.
-    by_suite = [sorted((arguments.footage / name).iterdir()) for name in SUITES]
-    folders = [folder for some in zip_longest(*by_suite) for folder in some if folder]
-    with ProcessPoolExecutor(2) as pool:
-        clips = dict(zip(folders, pool.map(measure_clip, folders), strict=True))
-    for folder in sorted(clips) if arguments.each else ():
-        print(folder.name, {name: round(value, 3) for name, value in clips[folder].items()})
-    figures = {name: round(value, 3) for name, value in sorted(means(clips.values()).items())}
-    if arguments.accept:
-        BASELINE.write_text(json.dumps(figures, indent=2) + "\n")
-    baseline = json.loads(BASELINE.read_text())
-    worse = fallen(figures, baseline)
-    for name, value in baseline.items():
-        print(f"{name:20}{figures.get(name, 0.0):.3f}   baseline {value:.3f}{'   FELL' * (name in worse)}")
-    print(f"accuracy: {len(baseline) - len(worse)} passed, {len(worse)} failed")
-    return 1 if worse else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+    print(f"accuracy: {len(baseline) - len(failed)} passed, {len(failed)} failed")
+    return not failed

@@ -1,0 +1,1 @@
+"""Fitting, the accuracy gate and benchmarks. Not installed: run `python -m lab` in a checkout."""
