@@ -14,6 +14,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.loop import Loop
 from edgetrack.daemon.plan import make_plan
+from edgetrack.daemon.preview import server
 from edgetrack.daemon.preview.gate import Gate
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.engine import Engine
@@ -62,7 +63,7 @@ def test_views_metrics_and_refusals(preview, start_daemon):
     assert preview.request("/../server.py").status == preview.request("/command").status == 404
     assert preview.request("/teach", '{"x": 2, "y": 0}').status == 400
     assert preview.request("/follow-colour", b"\xff").status == 400
-    assert preview.request("/command", "", Content_Length="5000").status == 413
+    assert preview.request("/command", "", Content_Length="500000").status == 413
     assert "ring.seconds" in preview.command("save")["error"]
     assert preview.view()["status"]["mode"] == "running"
 
@@ -133,6 +134,40 @@ def test_frames_are_copied_only_for_a_waiting_viewer_and_a_stalled_one_holds_not
         for _ in range(100):
             loop.turn()
         assert len(copies) == 1
+
+
+@pytest.fixture
+def bodies(preview):
+    """What a bare server's one route, /note, has been sent."""
+    bodies, address = [], Address("127.0.0.1", preview.port)
+    routes = {("POST", "/note"): lambda body: bodies.append(body) or server.Response(b"{}")}
+    with contextlib.closing(server.Server(address, Gate(PreviewSettings(), address), routes)):
+        yield bodies
+
+
+def test_slow_connections_make_way_for_a_whole_request(preview, bodies):
+    with contextlib.ExitStack() as stack:
+        for _ in range(3 * server.MAX_CONNECTIONS):
+            slow = stack.enter_context(socket.create_connection(("127.0.0.1", preview.port)))
+            slow.sendall(b"POST /note HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\nhalf")
+        assert preview.request("/note", "whole").status == 200
+    assert bodies == [b"whole"]
+
+
+@pytest.mark.parametrize("start", [b"X-Slow: ", b"Content-Length: 99999\r\n\r\n"], ids=["headers", "body"])
+def test_a_request_that_trickles_in_is_dropped_at_its_deadline(preview, bodies, monkeypatch, start):
+    monkeypatch.setattr(server, "DEADLINE", 0.2)
+
+    def is_dropped():
+        try:
+            slow.sendall(b"x")
+        except OSError:
+            return True
+
+    with socket.create_connection(("127.0.0.1", preview.port)) as slow:
+        slow.sendall(b"POST /note HTTP/1.1\r\nHost: localhost\r\n" + start)
+        wait_for(is_dropped, "the server to hang up")
+    assert bodies == []
 
 
 def test_the_daemon_imports_only_what_is_switched_on(tmp_path, udp):

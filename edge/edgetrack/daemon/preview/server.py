@@ -1,9 +1,11 @@
 """A small, bounded HTTP server that sleeps until someone connects."""
 
 import contextlib
+import math
 import select
 import socket
 import threading
+import time
 from collections.abc import Callable, Mapping
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
@@ -17,8 +19,9 @@ from edgetrack.publish.message import encode
 from edgetrack.settings.publish import Address
 
 MAX_CONNECTIONS = 32
-MAX_BODY_BYTES = 4096
-_SILENCE = 10.0  # seconds after which a connection is dropped
+MAX_BODY_BYTES = 2**17  # room for the most zones, each with the most corners
+DEADLINE = 10.0  # seconds in which a peer must send a whole request, or take a whole response
+_SWEEP_MS = 500  # between looks at the deadlines
 
 _PAGE = Path(__file__).with_name("page")
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -58,7 +61,8 @@ class Server:
                 f"cannot serve the preview on {address}: {reason}; change preview.listen"
             ) from None
         self._listener.setblocking(False)
-        self._connections: set[socket.socket] = set()
+        self._deadlines: dict[socket.socket, float] = {}  # for each connection, on the monotonic clock
+        self._lock = threading.RLock()
         self._bell, self._bell_push = socket.socketpair()
         self._thread = threading.Thread(target=self._accept, name="preview", daemon=True)
         self._thread.start()
@@ -66,38 +70,56 @@ class Server:
     def close(self) -> None:
         self._bell_push.close()
         self._thread.join(0.5)
-        for connection in list(self._connections):
-            with contextlib.suppress(OSError):
-                connection.shutdown(socket.SHUT_RDWR)
+        self._drop_until(math.inf)
+
+    def allow(self, connection: socket.socket, seconds: float) -> None:
+        """Give a connection a new deadline. One that was dropped may hold half a request, so it ends here."""
+        with self._lock:
+            if connection not in self._deadlines:
+                raise ConnectionAbortedError
+            self._deadlines[connection] = time.monotonic() + seconds
 
     def _accept(self) -> None:
         with self._listener, self._bell:
             poll = select.poll()
             poll.register(self._listener, select.POLLIN)
             poll.register(self._bell, select.POLLIN)
-            while self._bell.fileno() not in dict(poll.poll()):
+            while self._bell.fileno() not in dict(poll.poll(_SWEEP_MS if self._deadlines else None)):
+                self._drop_until(time.monotonic())
                 with contextlib.suppress(OSError):
-                    connection, peer = self._listener.accept()
-                    if len(self._connections) >= MAX_CONNECTIONS:
-                        connection.close()
-                        continue
-                    self._connections.add(connection)
-                    threading.Thread(
-                        target=self._serve, args=(connection, peer), name="viewer", daemon=True
-                    ).start()
+                    self._admit(*self._listener.accept())
+
+    def _admit(self, connection: socket.socket, peer: Any) -> None:
+        """When there is no room, the peer that has kept us waiting longest makes way."""
+        with self._lock:
+            if len(self._deadlines) >= MAX_CONNECTIONS:
+                earliest = min(self._deadlines.values())
+                if earliest == math.inf:  # all are waiting for the daemon
+                    connection.close()
+                    return
+                self._drop_until(earliest)
+            self._deadlines[connection] = time.monotonic() + DEADLINE
+        threading.Thread(target=self._serve, args=(connection, peer), name="viewer", daemon=True).start()
+
+    def _drop_until(self, moment: float) -> None:
+        with self._lock:
+            for connection in [it for it, deadline in self._deadlines.items() if deadline <= moment]:
+                del self._deadlines[connection]
+                with contextlib.suppress(OSError):
+                    connection.shutdown(socket.SHUT_RDWR)
 
     def _serve(self, connection: socket.socket, peer: Any) -> None:
         try:
-            with connection, contextlib.suppress(OSError):
+            with contextlib.suppress(OSError):
                 _Handler(connection, peer, self)  # type: ignore[arg-type]
         finally:
-            self._connections.discard(connection)
+            with self._lock, connection:
+                self._deadlines.pop(connection, None)
 
 
 class _Handler(BaseHTTPRequestHandler):
     server: Server  # type: ignore[assignment]
     protocol_version = "HTTP/1.1"
-    timeout = _SILENCE
     disable_nagle_algorithm = True
 
     def do_GET(self) -> None:
@@ -105,6 +127,7 @@ class _Handler(BaseHTTPRequestHandler):
             response = self._respond()
         except EdgetrackError as error:
             response = _refusal(HTTPStatus.BAD_REQUEST, str(error))
+        self.server.allow(self.connection, DEADLINE)
         self.send_response_only(response.status)
         described = {
             "Content-Type": f"{response.media_type}; charset=utf-8",
@@ -116,6 +139,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         if self.command != "HEAD":
             self.wfile.write(response.body)
+        self.server.allow(self.connection, DEADLINE)
 
     do_HEAD = do_POST = do_GET  # noqa: N815
 
@@ -131,11 +155,14 @@ class _Handler(BaseHTTPRequestHandler):
         if not (length.isdecimal() and len(length) < 10 and int(length) <= MAX_BODY_BYTES):
             return _refusal(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"send at most {MAX_BODY_BYTES} bytes")
         body = self.rfile.read(int(length))
+        if len(body) < int(length):
+            raise ConnectionAbortedError
         if path == "/" and (offered := parse_qs(query or body.decode(errors="replace")).get("token")):
             return self._log_in(offered[0])
         if path not in _OPEN_TO_ALL and not gate.admits(self.headers):
             return self._ask_for_token(path)
         if route := self.server.routes.get((method, path)):
+            self.server.allow(self.connection, math.inf)  # each route bounds its own waits
             return route(body)
         if method == "GET" and path in self.server.files:
             return _file(self.server.files[path])
