@@ -7,6 +7,7 @@ light scales all the means at once. What scaling cannot explain of a sudden chan
 import numpy as np
 
 from edgetrack.foreground.despeckle import Despeckler
+from edgetrack.foreground.tuning import ForegroundTuning
 from edgetrack.kernels.exact import clamp_int, floor, nearest, share
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.thumbnail import LANES, ON, Thumbnail
@@ -19,28 +20,14 @@ HALF_LEVEL = 1 << (FRACTION_BITS - 1)
 WHITE = 255 << FRACTION_BITS
 RATE_BITS = 14
 
-LEARNING_SECONDS = 4.0
-ABSORBING_SECONDS = 4.0  # foreground that nobody protects is background after this long
-GHOSTLY_SECONDS = 6.0
 TICKS_A_SECOND = 100
-
-# A distance is the largest difference, in levels, of any channel.
-LEAST_DISTANCE = 8  # of foreground from black; a sixteenth of the background's brightness is added
-DEVIATIONS = 3  # foreground lies this many mean distances away, too
-SHADOW_TINT = 5  # levels by which a channel may depart from the background darkened evenly
 
 GAIN_ONE = 256
 GAIN_BINS = 4 * GAIN_ONE
 GAIN_SAMPLING = 6  # cells between samples
-GAIN_SLACK = 4  # smaller changes are left to learning, so that errors of measurement do not add up
-GAIN_JUMP = 20  # in one frame: a light was switched
 DARKEST_SAMPLE, BRIGHTEST_SAMPLE = 8, 250  # levels; beyond them a ratio says little
 CLIPPED = 238  # levels; noise keeps the mean of a clipped channel below 255
 LEAST_SAMPLES = 16
-
-# Shares of the picture that turn to foreground in one frame when the scene as a whole has changed.
-UPHEAVAL = 0.4
-UPHEAVAL_AFTER_JUMP = 0.02
 
 
 @kernel
@@ -115,8 +102,10 @@ class Background(Struct):
     strays: int  # unprotected foreground cells in the last frame
     time: float
     work: Workspace
+    tuning: ForegroundTuning
 
     def __init__(self, columns: int, rows: int, darkest_shadow: float = 0.65) -> None:
+        self.tuning = ForegroundTuning.shared()
         self.thumbnail = thumbnail = Thumbnail(columns, rows)
         self.mask = thumbnail.new_plane(np.uint8)
         self.blue = thumbnail.new_plane(np.int16)
@@ -146,7 +135,7 @@ class Background(Struct):
         """Fill `mask` and learn. Without `set_background`, the first frame stands for the empty scene."""
         if self.frames == 0:
             self.set_background(picture)
-            self.unproven = GHOSTLY_SECONDS
+            self.unproven = self.tuning.ghostly_seconds
         else:
             self.thumbnail.read(picture)
         if self.given:
@@ -155,9 +144,13 @@ class Background(Struct):
         before = self.strays
         self.compare()
         cells = self.thumbnail.columns * self.thumbnail.rows
-        if self.strays - before > cells * (UPHEAVAL_AFTER_JUMP if jumped else UPHEAVAL) and not self.given:
+        if (
+            self.strays - before
+            > cells * (self.tuning.upheaval_after_jump if jumped else self.tuning.upheaval)
+            and not self.given
+        ):
             self.relearn()
-            self.unproven = GHOSTLY_SECONDS
+            self.unproven = self.tuning.ghostly_seconds
         self.learn(time)
         self.given = False
 
@@ -227,11 +220,11 @@ class Background(Struct):
                     ratio = ((seen * GAIN_ONE << FRACTION_BITS) + mean // 2) // mean
                     histogram[min(ratio, GAIN_BINS - 1)] += 1
         gain = median_gain(histogram)
-        if abs(gain - GAIN_ONE) > GAIN_SLACK:
+        if abs(gain - GAIN_ONE) > self.tuning.gain_slack:
             for y in range(thumbnail.rows):
                 for x in range(0, thumbnail.columns, LANES):
                     rescale(means[y], x, gain, thumbnail.colours(x, y)[channel])
-        return abs(gain - GAIN_ONE) > GAIN_JUMP
+        return abs(gain - GAIN_ONE) > self.tuning.gain_jump
 
     @kernel
     def compare(self) -> None:
@@ -257,12 +250,12 @@ class Background(Struct):
         distance = maximum(abs(blue - old_blue), maximum(abs(green - old_green), abs(red - old_red)))
         # Brightness has seven bits, so that its product with a level fits a lane.
         bright, old_bright = (blue + green * 2 + red) >> 3, (old_blue + old_green * 2 + old_red) >> 3
-        noise = (maximum(load(self.deviation[y], x, LANES), self.noise) >> 2) * DEVIATIONS >> (
+        noise = (maximum(load(self.deviation[y], x, LANES), self.noise) >> 2) * self.tuning.deviations >> (
             FRACTION_BITS - 2
         )
-        limit = maximum(noise, (old_bright >> 3) + LEAST_DISTANCE)
+        limit = maximum(noise, (old_bright >> 3) + self.tuning.least_distance)
         tint = maximum(abs(blue * old_bright - old_blue * bright), abs(red * old_bright - old_red * bright))
-        same_hue = tint < old_bright * (SHADOW_TINT + min(self.noise >> FRACTION_BITS, 128))
+        same_hue = tint < old_bright * (self.tuning.shadow_tint + min(self.noise >> FRACTION_BITS, 128))
         shadow = same_hue & (bright < old_bright) & (bright * 128 > old_bright * self.darkest_shadow)
         differs = where(distance > limit, splat(ON, np.uint8, LANES), 0)
         store(self.work.raw[y], x, where(shadow, splat(0, np.uint8, LANES), differs))
@@ -270,12 +263,12 @@ class Background(Struct):
 
     @kernel
     def learn(self, time: float) -> None:
-        seconds = min(time - self.time, ABSORBING_SECONDS)
+        seconds = min(time - self.time, self.tuning.absorbing_seconds)
         ticks = floor(time * TICKS_A_SECOND) - floor((time - seconds) * TICKS_A_SECOND)
         self.time = time
         self.frames += 1
         self.unproven = max(0.0, self.unproven - seconds)
-        rate = nearest(share(seconds, LEARNING_SECONDS) * (1 << RATE_BITS))
+        rate = nearest(share(seconds, self.tuning.learning_seconds) * (1 << RATE_BITS))
         distances = samples = 0
         for y in range(self.thumbnail.rows):
             for x in range(0, self.thumbnail.columns, LANES):
@@ -293,7 +286,7 @@ class Background(Struct):
         free = load(self.protected[y], x, LANES) < 1
         foreground = load(self.mask[y], x, LANES) > 0
         age = where(free & foreground, load(self.age[y], x, LANES) + ticks, 0)
-        overdue = age > int(ABSORBING_SECONDS * TICKS_A_SECOND)
+        overdue = age > int(self.tuning.absorbing_seconds * TICKS_A_SECOND)
         store(self.age[y], x, where(overdue, nothing, age))
         usual = where(free, nothing + rate, 0)
         self.approach_frame(

@@ -12,13 +12,8 @@ from edgetrack.native import entry, kernel
 THING, UNCLEAR, NOTHING = range(3)
 
 OUTSIDE = 2  # cells from a blob's edge to what lies clear of it
-LEAST_OUTLINE = 8  # levels by which a thing's outline exceeds the background's
-GHOST_RATIO = 1.5
-PEELING_RATIO = 3  # stricter, since a single cell decides
 TEXTURE_STEP = 2  # cells
-LEAST_TEXTURE = 3  # levels a step
 LEAST_TEXTURE_SAMPLES = 24
-TEXTURE_MISMATCH = 0.55  # of the texture; a flat thing leaves 1
 
 
 @kernel
@@ -68,21 +63,21 @@ def is_see_through(background: Background, blobs: Blobs, blob: Blob) -> bool:
                 brightness(background.colour(x + TEXTURE_STEP, y)),
             )
             expected = (known_next - known) * (seen + seen_next + 1) / (known + known_next + 1)
-            if abs(expected) >= LEAST_TEXTURE:
+            if abs(expected) >= background.tuning.least_texture:
                 texture += abs(expected)
                 mismatch += abs(seen_next - seen - expected)
                 samples += 1
         run = blobs.next_run[run]
-    return samples >= LEAST_TEXTURE_SAMPLES and mismatch < TEXTURE_MISMATCH * texture
+    return samples >= LEAST_TEXTURE_SAMPLES and mismatch < background.tuning.texture_mismatch * texture
 
 
 @entry
 def judge(background: Background, blobs: Blobs, blob: Blob) -> int:
     """THING, UNCLEAR or NOTHING, for a blob of the background's mask."""
     seen, known = outlines(background, blobs, blob)
-    if known > GHOST_RATIO * seen:
+    if known > background.tuning.ghost_ratio * seen:
         return NOTHING
-    if seen < known + LEAST_OUTLINE or is_see_through(background, blobs, blob):
+    if seen < known + background.tuning.least_outline or is_see_through(background, blobs, blob):
         return UNCLEAR
     return THING
 
@@ -124,7 +119,7 @@ def end_of_ghost(background: Background, y: int, first: int, beyond: int, inward
     seen_far = thumbnail.colour(clamp_int(first - far * inwards, 0, thumbnail.columns - 1), y)
     for x in range(first, beyond, inwards):
         seen, known = thumbnail.colour(x, y), background.colour(x, y)
-        carries_on = PEELING_RATIO * contrast(seen, seen_near) < contrast(known, known_near)
+        carries_on = background.tuning.peeling_ratio * contrast(seen, seen_near) < contrast(known, known_near)
         if not carries_on or contrast(seen, seen_far) >= contrast(known, seen_far):
             return x
     return first

@@ -3,27 +3,19 @@
 from edgetrack.kernels.region import shared_length
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.profiles.crowd.foreground import NO_BLOB
-from edgetrack.profiles.crowd.member import SETTLING, Member
+from edgetrack.profiles.crowd.member import Member
 from edgetrack.profiles.crowd.sharing import NOBODY, Sharer
+from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.tracking.target import FREE, LOST, TENTATIVE
-
-# What makes a member look like a piece of another in the same blob:
-STACKED = 0.85  # of the narrower one's columns are shared
-SOLID = 0.76  # of the blob's box is filled, as by an ellipse; two people fill less
-SMALL = 0.3  # of the other's area
-LEAST_PROOF = 0.15  # of its area; a member with less is explained by the others
-
-# Seconds.
-PROVEN = 0.7  # alone; such a member is a thing of its own, unless it stays stacked on another
-JOINING, JOINING_WHEN_PROVEN = 0.3, 3.0
-DOUBTING = 1.5
 
 
 class Doubles(Scratch):
     members: list[Member]
     sharer: Sharer
+    tuning: CrowdTuning
 
     def __init__(self, members: list[Member], sharer: Sharer) -> None:
+        self.tuning = CrowdTuning.shared()
         self.members = members
         self.sharer = sharer
 
@@ -35,16 +27,26 @@ class Doubles(Scratch):
             if not (member.is_active() and member.crowded):
                 member.joined = member.doubted = 0.0
                 continue
-            whole, proven = self.whole_of(index), member.alone >= PROVEN
+            whole, proven = self.whole_of(index), member.alone >= self.tuning.proven
             member.joined = member.joined + seconds if whole != NOBODY else 0.0
             member.doubted = (
-                member.doubted + seconds if member.sighting.proof < LEAST_PROOF * member.area else 0.0
+                member.doubted + seconds
+                if member.sighting.proof < self.tuning.least_proof * member.area
+                else 0.0
             )
-            patience = 0.0 if member.stage == TENTATIVE else JOINING_WHEN_PROVEN if proven else JOINING
+            patience = (
+                0.0
+                if member.stage == TENTATIVE
+                else self.tuning.joining_when_proven
+                if proven
+                else self.tuning.joining
+            )
             if member.joined > patience:
                 member.stage = LOST if proven and member.stage != TENTATIVE else FREE
-                self.members[whole].alone = min(self.members[whole].alone, SETTLING / 2)  # free to grow
-            elif member.doubted > DOUBTING and self.yields(index):
+                self.members[whole].alone = min(
+                    self.members[whole].alone, self.tuning.settling / 2
+                )  # free to grow
+            elif member.doubted > self.tuning.doubting and self.yields(index):
                 member.stage = FREE if member.stage == TENTATIVE else LOST
 
     @kernel
@@ -63,9 +65,12 @@ class Doubles(Scratch):
             if older and self.share_a_blob(index, other):
                 blob = self.sharer.foreground.blobs.found[self.sharer.main_blob[index]]
                 columns = shared_length(piece.guess.x - whole.guess.x, piece.guess.width, whole.guess.width)
-                stacked = columns > STACKED * min(piece.guess.width, whole.guess.width)
-                solid = blob.area > SOLID * (blob.right - blob.left) * (blob.bottom - blob.top)
-                if stacked or (piece.alone < PROVEN and (solid or piece.area < SMALL * whole.area)):
+                stacked = columns > self.tuning.stacked * min(piece.guess.width, whole.guess.width)
+                solid = blob.area > self.tuning.solid * (blob.right - blob.left) * (blob.bottom - blob.top)
+                if stacked or (
+                    piece.alone < self.tuning.proven
+                    and (solid or piece.area < self.tuning.small * whole.area)
+                ):
                     return other
         return NOBODY
 

@@ -9,16 +9,13 @@ from edgetrack.profiles.crowd.coverage import BOX_COLUMNS, BOX_ROWS, CERTAIN, CO
 from edgetrack.profiles.crowd.foreground import NO_BLOB, Foreground
 from edgetrack.profiles.crowd.member import Member
 from edgetrack.profiles.crowd.palette import BANDS
+from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.search.motion import diffusion
 from edgetrack.tracking.target import ACROSS, DOWN
 
 LEAST_FILL = 0.2
 # Against a member's own affinity for a cell's colour stand this much for a stranger, and its rivals' so many times.
-STRANGER = 0.01
-RIVALRY = 3.0
 # In units of half the member's size, widened for long steps.
-PRIOR = 0.8  # fitness lost at one unit from the prediction
-SPREAD = 0.25
 LEAST_SPREAD = 1.5  # lattice steps
 
 
@@ -28,8 +25,10 @@ class Fitter(Scratch):
     coverage: Coverage
     rivals: Ints  # members whose guesses reach into the lattice
     rival_count: int
+    tuning: CrowdTuning
 
     def __init__(self, foreground: Foreground, members: list[Member], coverage: Coverage) -> None:
+        self.tuning = CrowdTuning.shared()
         self.foreground = foreground
         self.members = members
         self.coverage = coverage
@@ -48,8 +47,8 @@ class Fitter(Scratch):
         for axis in (ACROSS, DOWN):
             reach = uncertainty / steps[axis]
             problem.lower[axis], problem.upper[axis] = -REACH, REACH
-            problem.spread[axis] = clamp(SPREAD * reach, LEAST_SPREAD, REACH / 2)
-            problem.prior[axis] = PRIOR / (reach * reach)
+            problem.spread[axis] = clamp(self.tuning.spread * reach, LEAST_SPREAD, REACH / 2)
+            problem.prior[axis] = self.tuning.prior / (reach * reach)
         member.filter.step()
         guess.x += problem.estimate[ACROSS] * steps[ACROSS]
         guess.y += problem.estimate[DOWN] * steps[DOWN]
@@ -79,7 +78,9 @@ class Fitter(Scratch):
                 x = floor(member.guess.x + (column + 0.5 - COLUMNS / 2) * step_x)
                 if 0 <= x < columns and foreground.labels[y, x] != NO_BLOB:
                     shade = foreground.shades[y, x]
-                    against = STRANGER + RIVALRY * self.rival_affinity(x + 0.5, y + 0.5, shade)
+                    against = self.tuning.stranger + self.tuning.rivalry * self.rival_affinity(
+                        x + 0.5, y + 0.5, shade
+                    )
                     for index in range(BANDS):
                         usual = member.affinity(index, shade)
                         bands[index].values[row, column] = int(CERTAIN * usual / (usual + against))

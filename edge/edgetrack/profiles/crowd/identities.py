@@ -9,18 +9,8 @@ from edgetrack.profiles.crowd.member import NEVER, Member
 from edgetrack.profiles.crowd.palette import band_at
 from edgetrack.profiles.crowd.sharing import NOBODY, Sharer
 from edgetrack.profiles.crowd.sighting import Sighting
+from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, FREE, LOST, TENTATIVE, TRACKING
-
-# An absentee's score is its likeness, less these costs. Its reach starts at half its size.
-ROAMING = 1.5  # sizes a second by which the reach grows, or faster if it was moving faster
-COST_OF_REACH = 0.1
-COST_OF_HEIGHT = 0.3  # for the share by which two heights differ
-LEAST_TO_CATCH = 0.5  # for a member that has only just missed
-LEAST_TO_RETURN = 0.65
-
-LATELY = 1.0  # seconds
-NEARBY = 3.0  # sizes
-LEAST_GAIN = 0.08  # in likeness, from a swap
 
 
 class Identities(Scratch):
@@ -29,8 +19,10 @@ class Identities(Scratch):
     sharer: Sharer
     stranger: Sighting  # the leftover in hand
     place: Region  # its box
+    tuning: CrowdTuning
 
     def __init__(self, foreground: Foreground, members: list[Member], sharer: Sharer) -> None:
+        self.tuning = CrowdTuning.shared()
         self.foreground = foreground
         self.members = members
         self.sharer = sharer
@@ -89,18 +81,19 @@ class Identities(Scratch):
     @kernel
     def likeliest_absentee(self, seen: Sighting, place: Region, time: float, long_gone: bool) -> int:
         """The unseen member that this is, if any: the further away, the more alike it must look."""
-        likeliest, best = NOBODY, LEAST_TO_RETURN if long_gone else LEAST_TO_CATCH
+        likeliest, best = NOBODY, self.tuning.least_to_return if long_gone else self.tuning.least_to_catch
         for index in range(len(self.members)):
             member = self.members[index]
             if (member.stage >= COASTING if long_gone else member.is_active()) and not member.is_sighted():
                 size = max(member.region.size(), place.size())
                 speed = max(
-                    ROAMING * size, length(member.motion.velocity[ACROSS], member.motion.velocity[DOWN])
+                    self.tuning.roaming * size,
+                    length(member.motion.velocity[ACROSS], member.motion.velocity[DOWN]),
                 )
                 reach = size / 2 + speed * (time - member.last_seen)
                 away = length(place.x - member.guess.x, place.y - member.guess.y) / reach
                 heights = min(place.height, member.region.height) / max(place.height, member.region.height)
-                cost = COST_OF_REACH * away + COST_OF_HEIGHT * (1 - heights)
+                cost = self.tuning.cost_of_reach * away + self.tuning.cost_of_height * (1 - heights)
                 score = member.palette.likeness(seen.palette) - cost
                 if score > best:
                     likeliest, best = index, score
@@ -125,9 +118,9 @@ class Identities(Scratch):
     def untangle(self, time: float) -> None:
         """Swap two that have lately met, if each now looks more like the other."""
         for first in self.members:
-            if first.stage == TRACKING and not first.crowded and time - first.met_time <= LATELY:
+            if first.stage == TRACKING and not first.crowded and time - first.met_time <= self.tuning.lately:
                 for second in self.members:
-                    if have_met(first, second) and self.gain_of_swap(first, second) > LEAST_GAIN:
+                    if have_met(first, second) and self.gain_of_swap(first, second) > self.tuning.least_gain:
                         trade_places(first, second)
                         first.met_time = second.met_time = NEVER
                         break
@@ -147,10 +140,15 @@ class Identities(Scratch):
 
 @kernel
 def have_met(first: Member, second: Member) -> bool:
-    if second.stage < TRACKING or second.id == first.id or abs(first.met_time - second.met_time) >= LATELY:
+    if (
+        second.stage < TRACKING
+        or second.id == first.id
+        or abs(first.met_time - second.met_time) >= first.tuning.lately
+    ):
         return False
     return (
-        length(first.guess.x - second.guess.x, first.guess.y - second.guess.y) < NEARBY * first.region.size()
+        length(first.guess.x - second.guess.x, first.guess.y - second.guess.y)
+        < first.tuning.nearby * first.region.size()
     )
 
 

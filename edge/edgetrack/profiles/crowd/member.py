@@ -5,30 +5,16 @@ from edgetrack.kernels.region import Region
 from edgetrack.native import entry, kernel
 from edgetrack.profiles.crowd.palette import Palette, band_at
 from edgetrack.profiles.crowd.sighting import Sighting, Span
+from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.track import Track
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, STATE_NAMES, TENTATIVE, Lifetimes, Target
 
 NEVER = -1e30  # seconds
-LEAST_VISIBLE = 0.2  # of its usual area
-LEAST_AFFINITY = 0.003  # no colour is impossible
-PULL = 0.6  # of the way from the fitted box to the sighting's
-SAME_PLACE = 0.3  # overlap
-MOVING = 0.5  # sizes a second
-STEADY_FLUTTER = 0.12
-FLUTTER_RATE = 0.25
 
 # Time constants, in seconds. A young track's are shorter, so that its first guesses soon fade.
-GROWING = 0.3
-SHRINKING = 0.8
-SHRINKING_AT_REST = 4.0  # what stands still and shrinks has mostly had something put in its way
-RESIZING_IN_COMPANY = 2.0
-COLOUR_MEMORY = 2.0
-RESPONSE = 0.3  # of the velocity
-RESPONSE_IN_COMPANY = 0.8
 PERSISTENCE = 2.0
 YOUNGEST = 0.05
-SETTLING = 1.0
 
 
 class Member(Target):
@@ -57,8 +43,10 @@ class Member(Target):
     parted: float  # in two large pieces
     doubted: float  # explained by others
     joined: float  # like a piece of another
+    tuning: CrowdTuning
 
     def __init__(self, lifetimes: Lifetimes, particle_filter: ParticleFilter) -> None:
+        self.tuning = CrowdTuning.shared()
         super().__init__(lifetimes)
         self.filter = particle_filter
         self.motion.persistence = PERSISTENCE
@@ -74,18 +62,18 @@ class Member(Target):
 
     @kernel
     def is_sighted(self) -> bool:
-        return self.is_active() and self.sighting.area >= max(1.0, LEAST_VISIBLE * self.area)
+        return self.is_active() and self.sighting.area >= max(1.0, self.tuning.least_visible * self.area)
 
     @kernel
     def is_settled(self) -> bool:
         """Whether its size is known, so that a sudden change means company or cover."""
-        return self.alone >= SETTLING and not self.at_side
+        return self.alone >= self.tuning.settling and not self.at_side
 
     @kernel
     def affinity(self, band: int, shade: int) -> float:
         """How usual a colour is in one of its bands."""
         usual: float = self.palette.shares[band, shade]
-        return usual + LEAST_AFFINITY
+        return usual + self.tuning.least_affinity
 
     @kernel
     def band(self, y: float) -> int:
@@ -124,15 +112,15 @@ class Member(Target):
         if self.crowded:
             self.met_time = time
         else:
-            x += PULL * shortfall(x, self.region.width, seen.across)
-            y += PULL * shortfall(y, self.region.height, seen.down)
+            x += self.tuning.pull * shortfall(x, self.region.width, seen.across)
+            y += self.tuning.pull * shortfall(y, self.region.height, seen.down)
             self.study(seconds)
         self.confidence = min(1.0, min(1.0, seen.area / self.area) * self.palette.likeness(seen.palette))
-        response = RESPONSE_IN_COMPANY if self.crowded else RESPONSE
+        response = self.tuning.response_in_company if self.crowded else self.tuning.response
         self.motion.response = min(response, (YOUNGEST + time - self.born) / 2)
         self.move_to(x, y, seconds)
         self.weigh_credibility(time)
-        if self.region.overlap(self.rest) < SAME_PLACE:
+        if self.region.overlap(self.rest) < self.tuning.same_place:
             self.rest.copy(self.region)
             self.rest_time = time
 
@@ -151,20 +139,30 @@ class Member(Target):
         if self.crowded:
             if 2 * self.sighting.proof < self.area:
                 return 0.0
-            return share(seconds, GROWING if growing and not self.is_settled() else RESIZING_IN_COMPANY)
+            return share(
+                seconds,
+                self.tuning.growing if growing and not self.is_settled() else self.tuning.resizing_in_company,
+            )
         if at_edge or self.stage == TENTATIVE:
             return 1.0
         moving = (
-            length(self.motion.velocity[ACROSS], self.motion.velocity[DOWN]) > MOVING * self.region.size()
+            length(self.motion.velocity[ACROSS], self.motion.velocity[DOWN])
+            > self.tuning.moving * self.region.size()
         )
-        usual = GROWING if growing else SHRINKING if moving else SHRINKING_AT_REST
+        usual = (
+            self.tuning.growing
+            if growing
+            else self.tuning.shrinking
+            if moving
+            else self.tuning.shrinking_at_rest
+        )
         return share(seconds, min(usual, YOUNGEST + self.alone))
 
     @kernel
     def study(self, seconds: float) -> None:
         """Half out of the picture, its colours are learnt only for want of better."""
-        if not self.at_side or self.studied < SETTLING:
-            memory = min(COLOUR_MEMORY, 2 * YOUNGEST + self.studied / 2)
+        if not self.at_side or self.studied < self.tuning.settling:
+            memory = min(self.tuning.colour_memory, 2 * YOUNGEST + self.studied / 2)
             self.palette.approach(self.sighting.palette, share(seconds, memory))
         if not self.at_side:
             self.alone += seconds
@@ -175,10 +173,12 @@ class Member(Target):
         """Leaves and flags flutter, and get nowhere."""
         area = self.sighting.area
         change = abs(area - self.last_area) / max(area, self.last_area)
-        self.flutter += (change - self.flutter) * (FLUTTER_RATE if self.flutter > 0.0 else 1.0)
+        self.flutter += (change - self.flutter) * (self.tuning.flutter_rate if self.flutter > 0.0 else 1.0)
         self.last_area = area
         travelled = length(self.region.x - self.origin.x, self.region.y - self.origin.y) > self.region.size()
-        self.credible |= travelled or (self.flutter < STEADY_FLUTTER and time - self.born >= SETTLING)
+        self.credible |= travelled or (
+            self.flutter < self.tuning.steady_flutter and time - self.born >= self.tuning.settling
+        )
 
     @kernel
     def shrink_to(self, x: float, y: float, width: float, height: float, area: int) -> None:

@@ -8,17 +8,12 @@ from edgetrack.kernels.exact import length
 from edgetrack.native import entry, kernel
 from edgetrack.profiles.crowd.masked import WORKING_SIZE, MaskedProfile
 from edgetrack.profiles.crowd.member import Member
+from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Frame
 from edgetrack.tracking.target import COASTING, FREE, TRACKING
 
-SLIVER_REACH = 0.3  # of the picture's height
-SLIVER_ALONE = 0.3  # seconds
-LAMP = 0.01  # of the picture
-LAMP_MARGIN = 2.0  # the remoteness up to which a target may have moved
-UNSTIRRED_SECONDS = 8.0
 CREDIBLE_AREA = 4.0  # times the least
-PROTECTED_MARGIN = 0.65  # of a target's width and height, either side of its centre
 
 
 class MotionProfile(MaskedProfile):
@@ -27,8 +22,10 @@ class MotionProfile(MaskedProfile):
     background: Background
     still_seconds: float
     background_given: bool
+    tuning: CrowdTuning
 
     def __init__(self, settings: TrackerSettings) -> None:
+        self.tuning = CrowdTuning.shared()
         self.background = Background(*WORKING_SIZE)
         self.still_seconds = settings.motion.still_seconds
         super().__init__(settings, self.background.thumbnail, settings.motion.smallest)
@@ -65,7 +62,7 @@ class MotionProfile(MaskedProfile):
     @kernel
     def allow_for_lamp(self, rise: int, unclear: int) -> None:
         """Much foreground at once, and mostly no thing, is a light that fills too little to move the gain."""
-        if rise > LAMP * self.thumbnail.columns * self.thumbnail.rows and 2 * unclear > rise:
+        if rise > self.tuning.lamp * self.thumbnail.columns * self.thumbnail.rows and 2 * unclear > rise:
             self.foreground.convincing[:] = 0
             for y in range(self.thumbnail.rows):
                 for x in range(self.thumbnail.columns):
@@ -75,7 +72,7 @@ class MotionProfile(MaskedProfile):
     @kernel
     def is_on_target(self, x: float, y: float) -> bool:
         for member in self.crowd.members:
-            if member.is_active() and member.remoteness(x, y) < LAMP_MARGIN:
+            if member.is_active() and member.remoteness(x, y) < self.tuning.lamp_margin:
                 return True
         return False
 
@@ -90,8 +87,11 @@ class MotionProfile(MaskedProfile):
     def doubt_slivers(self) -> None:
         """Someone who walks out of their own ghost shows in slivers first, which must stay easy to join."""
         for member in self.crowd.members:
-            if member.is_active() and distance_travelled(member) < SLIVER_REACH * self.thumbnail.rows:
-                member.alone = min(member.alone, SLIVER_ALONE)
+            if (
+                member.is_active()
+                and distance_travelled(member) < self.tuning.sliver_reach * self.thumbnail.rows
+            ):
+                member.alone = min(member.alone, self.tuning.sliver_alone)
 
     @kernel
     def patience(self, member: Member) -> float:
@@ -103,7 +103,7 @@ class MotionProfile(MaskedProfile):
         return (
             self.still_seconds
             if stirred or self.background_given
-            else min(self.still_seconds, UNSTIRRED_SECONDS)
+            else min(self.still_seconds, self.tuning.unstirred_seconds)
         )
 
     @kernel
@@ -126,5 +126,8 @@ def distance_travelled(member: Member) -> float:
 def surroundings(member: Member) -> tuple[float, float, float, float]:
     """Left, top, right and bottom."""
     region = member.region
-    across, down = region.width * PROTECTED_MARGIN, region.height * PROTECTED_MARGIN
+    across, down = (
+        region.width * member.tuning.protected_margin,
+        region.height * member.tuning.protected_margin,
+    )
     return region.x - across, region.y - down, region.x + across, region.y + down

@@ -9,25 +9,14 @@ from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Floats, IntRows, Ints, zeros
 from edgetrack.profiles.crowd.foreground import MOST_BLOBS, NO_BLOB, Foreground
 from edgetrack.profiles.crowd.member import Member
+from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.tracking.target import TENTATIVE
 
 NOBODY = -1
 
-CLAIM_WIDTH, CLAIM_HEIGHT = 1.1, 1.2  # of the guess
-LEAST_OF_BLOB = 0.4
-LEAST_OF_MEMBER = 0.25
-MOSTLY_INSIDE = 0.77  # of a second blob, for a member to keep it from one that stands on it
 
-PARTING_SECONDS = 0.2
-PARTED_AREA = 0.8  # of its usual area; with less, the gap is something in the way
 POST_SLACK = 1  # cells; a gap that stays where it is, is something in the way too
 LEAST_PART = 0.25  # of the larger part
-
-SWOLLEN = 1.6  # times a member's area: its blob holds somebody else too
-LEAST_LEFTOVER = 0.4  # of the mean area of a blob's owners
-REACH = 1.3  # the remoteness up to which a member takes the cells of a shared blob
-FALL_OFF = 2.0  # of a cell's suit, with the fourth power of remoteness
-UNDISPUTED = 4.0  # times the next best suit
 
 
 class Sharer(Scratch):
@@ -39,8 +28,10 @@ class Sharer(Scratch):
     owner_count: int
     leftovers: ByteRows
     least_leftover: Floats  # for each blob: the area from which a leftover of it is somebody else
+    tuning: CrowdTuning
 
     def __init__(self, foreground: Foreground, members: list[Member]) -> None:
+        self.tuning = CrowdTuning.shared()
         self.foreground = foreground
         self.members = members
         self.claims = zeros((len(members), MOST_BLOBS), np.int32)
@@ -74,7 +65,10 @@ class Sharer(Scratch):
         """A member claims a blob that lies mostly in its guess, or that fills much of it."""
         member, claims, foreground = self.members[index], self.claims[index], self.foreground
         guess, columns, rows = member.guess, foreground.thumbnail.columns, foreground.thumbnail.rows
-        half_width, half_height = guess.width * CLAIM_WIDTH / 2, guess.height * CLAIM_HEIGHT / 2
+        half_width, half_height = (
+            guess.width * self.tuning.claim_width / 2,
+            guess.height * self.tuning.claim_height / 2,
+        )
         left = clamp_int(nearest(guess.x - half_width), 0, columns)
         right = clamp_int(nearest(guess.x + half_width), 0, columns)
         top = clamp_int(nearest(guess.y - half_height), 0, rows)
@@ -85,7 +79,8 @@ class Sharer(Scratch):
         most = 0
         for label in range(foreground.blobs.count):
             if claims[label] < min(
-                LEAST_OF_BLOB * foreground.blobs.found[label].area, LEAST_OF_MEMBER * member.area
+                self.tuning.least_of_blob * foreground.blobs.found[label].area,
+                self.tuning.least_of_member * member.area,
             ):
                 claims[label] = 0
             if claims[label] > most:
@@ -100,15 +95,21 @@ class Sharer(Scratch):
             if label == self.main_blob[index] or claims[label] == 0:
                 continue
             main, second = found[self.main_blob[index]], found[label]
-            if claims[label] < MOSTLY_INSIDE * second.area and self.is_under_another(second, index):
+            if claims[label] < self.tuning.mostly_inside * second.area and self.is_under_another(
+                second, index
+            ):
                 claims[label] = 0
-            elif stand_apart(main, second) and main.area + second.area > PARTED_AREA * member.area:
+            elif (
+                stand_apart(main, second) and main.area + second.area > self.tuning.parted_area * member.area
+            ):
                 parted = True
                 start, stop = gap_between(main, second)
                 if member.parted == 0.0:
                     member.gap_start, member.gap_stop = start, stop
                 is_post = max(abs(start - member.gap_start), abs(stop - member.gap_stop)) <= POST_SLACK
-                if (member.parted >= PARTING_SECONDS and not is_post) or member.stage == TENTATIVE:
+                if (
+                    member.parted >= self.tuning.parting_seconds and not is_post
+                ) or member.stage == TENTATIVE:
                     claims[label] = 0
                     keep_only(member, main)
         member.parted = member.parted + seconds if parted else 0.0
@@ -132,12 +133,14 @@ class Sharer(Scratch):
                 self.owners[self.owner_count] = index
                 self.owner_count += 1
                 owned_area += self.members[index].area
-        self.least_leftover[label] = LEAST_LEFTOVER * owned_area / max(self.owner_count, 1)
+        self.least_leftover[label] = self.tuning.least_leftover * owned_area / max(self.owner_count, 1)
         if self.owner_count == 0:
             blobs.paint(blob, self.leftovers, ON)
             return
         first = self.members[self.owners[0]]
-        contested = self.owner_count > 1 or (first.is_settled() and blob.area > SWOLLEN * first.area)
+        contested = self.owner_count > 1 or (
+            first.is_settled() and blob.area > self.tuning.swollen * first.area
+        )
         for index in self.owners[: self.owner_count]:
             self.members[index].crowded |= contested and (
                 self.main_blob[index] == label or self.owner_count == 1
@@ -159,10 +162,10 @@ class Sharer(Scratch):
         for index in self.owners[: self.owner_count]:
             member = self.members[index]
             remoteness = member.remoteness(x + 0.5, y + 0.5)
-            if remoteness < REACH:
+            if remoteness < self.tuning.reach:
                 square = remoteness * remoteness
                 suit = member.affinity(member.band(y + 0.5), self.foreground.shades[y, x]) / (
-                    1.0 + FALL_OFF * square * square
+                    1.0 + self.tuning.fall_off * square * square
                 )
                 second = max(second, min(best, suit))
                 if suit > best:
@@ -170,7 +173,7 @@ class Sharer(Scratch):
         if winner == NOBODY:
             self.leftovers[y, x] = ON
         else:
-            self.give(self.members[winner], x, y, best > UNDISPUTED * second)
+            self.give(self.members[winner], x, y, best > self.tuning.undisputed * second)
 
     @kernel
     def give(self, member: Member, x: int, y: int, undisputed: bool) -> None:

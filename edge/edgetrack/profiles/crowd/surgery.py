@@ -10,10 +10,9 @@ from edgetrack.foreground.blobs import NO_RUN, Blob, Blobs
 from edgetrack.kernels.thumbnail import ON
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Ints, zeros
+from edgetrack.profiles.crowd.tuning import CrowdTuning
 
 NO_NECK = -1
-THICKEST_NECK = 0.5  # of the lower of the two parts
-LEAST_PART = 0.25  # of the blob
 WIDEST_GAP = 0.1  # of two pieces' height together
 LEAST_SHARED = 0.7  # of the narrower piece's columns
 
@@ -21,8 +20,10 @@ LEAST_SHARED = 0.7  # of the narrower piece's columns
 class Surgeon(Scratch):
     heights: Ints  # cells of the blob in each column
     tallest_after: Ints
+    tuning: CrowdTuning
 
     def __init__(self, columns: int) -> None:
+        self.tuning = CrowdTuning.shared()
         self.heights = zeros(columns, np.int32)
         self.tallest_after = zeros(columns, np.int32)
 
@@ -32,7 +33,7 @@ class Surgeon(Scratch):
         any_cut = False
         for blob in blobs.found[: blobs.count]:
             self.measure(blobs, blob)
-            neck = self.thinnest_neck(blob, max(least_area, int(LEAST_PART * blob.area)))
+            neck = self.thinnest_neck(blob, max(least_area, int(self.tuning.least_part * blob.area)))
             run = blob.first_run
             while run != NO_RUN and neck != NO_NECK:
                 if blobs.run_start[run] <= neck < blobs.run_stop[run]:
@@ -69,7 +70,7 @@ class Surgeon(Scratch):
 
     @kernel
     def thinnest_neck(self, blob: Blob, least_part: int) -> int:
-        neck, thinnest = NO_NECK, THICKEST_NECK
+        neck, thinnest = NO_NECK, self.tuning.thickest_neck
         area_before = tallest_before = 0
         for x in range(blob.left, blob.right):
             if least_part <= area_before <= blob.area - self.heights[x] - least_part:
