@@ -18,14 +18,17 @@ USER = "board"
 
 
 class Mosquitto:
-    """With `password`, it admits only USER. With `tls`, its certificate is `self.certificate`."""
+    """With `password`, it admits only USER. With `tls`, its certificate is `self.certificate`.
 
-    def __init__(self, folder, password=None, tls=False, client_certificate=False):
+    `options` are further lines of its configuration.
+    """
+
+    def __init__(self, folder, password=None, tls=False, client_certificate=False, **options):
         self._program = require_program("mosquitto")
         self._folder = Path(tempfile.mkdtemp(dir=folder))
         self.port = free_port()
         self.url = f"{'mqtts' if tls else 'mqtt'}://127.0.0.1:{self.port}"
-        self.password = password
+        self.password, self.qos = password, options.get("max_qos", 1)
         self.certificate, self.key = make_certificate(self._folder) if tls else (None, None)
         self.process = None
         lines = [f"listener {self.port} 127.0.0.1", f"user {getpass.getuser()}", "set_tcp_nodelay true"]
@@ -40,7 +43,12 @@ class Mosquitto:
             lines += [f"certfile {self.certificate}", f"keyfile {self.key}"]
         if client_certificate:
             lines += [f"cafile {self.certificate}", "require_certificate true"]
+        lines += [f"{name} {value}" for name, value in options.items()]
         (self._folder / "mosquitto.conf").write_text("\n".join(lines) + "\n")
+
+    @property
+    def log(self):
+        return (self._folder / "log").read_text()
 
     def start(self):
         with (self._folder / "log").open("ab") as log:
@@ -57,7 +65,7 @@ class Mosquitto:
             self.process.wait()
 
     def _listens(self):
-        assert self.process.poll() is None, (self._folder / "log").read_text()
+        assert self.process.poll() is None, self.log
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
@@ -75,7 +83,8 @@ class Subscriber:
     """`subscriber["targets"]` is the stream of the node `test`; a full topic works too."""
 
     def __init__(self, broker, topic="#"):
-        self._streams = {}
+        self.arrivals = []  # every topic and payload, in order
+        self._streams, self._qos = {}, broker.qos
         self.client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
         if broker.password:
             self.client.username_pw_set(USER, broker.password)
@@ -94,7 +103,7 @@ class Subscriber:
         return self._streams.setdefault(topic, Stream(topic))
 
     def publish(self, topic, payload, retain=False):
-        self.client.publish(topic, payload, qos=1, retain=retain).wait_for_publish(PATIENCE)
+        self.client.publish(topic, payload, qos=self._qos, retain=retain).wait_for_publish(PATIENCE)
 
     def command(self, command, retain=False):
         """Send a command, as a dictionary or as it stands, and return the reply."""
@@ -111,4 +120,5 @@ class Subscriber:
             item = json.loads(message.payload)
         except (ValueError, RecursionError):
             item = message.payload.decode(errors="replace")
+        self.arrivals.append((message.topic, item))
         self[message.topic].items.append(item)

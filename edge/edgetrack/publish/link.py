@@ -9,7 +9,7 @@ import threading
 import time
 from typing import Any, cast
 
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
 from paho.mqtt.enums import MQTTProtocolVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
@@ -19,6 +19,8 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 from edgetrack.faults import Backoff, Fault
 from edgetrack.publish.express import Express
 from edgetrack.publish.login import Login, explain_error, explain_refusal
+from edgetrack.publish.outbox import Letter
+from edgetrack.publish.terms import Terms
 
 _V5, _V3 = MQTTProtocolVersion.MQTTv5, MQTTProtocolVersion.MQTTv311
 _LARGEST_PACKET = 256 * 1024  # bytes; an MQTT 5 broker keeps anything larger from us
@@ -40,6 +42,7 @@ class Link:
         self.client: Client | None = None  # set while the broker has accepted us
         self.tried = threading.Event()  # set once the first attempt has succeeded or failed
         self.closing = threading.Event()
+        self.terms = Terms()
         self._login = login
         self._client_id = f"{name}-{os.urandom(4).hex()}"  # a shared id would evict the other client
         self._protocol = _V5
@@ -73,6 +76,10 @@ class Link:
     def disconnected(self) -> None:
         """Called after each connection has ended."""
 
+    def failed(self, problem: str) -> None:
+        """Called when a connection could not be made, or was lost."""
+        self.fault.report(problem)
+
     def start(self) -> None:
         self._bell, self._bell_push = socket.socketpair()
         self._bell_push.setblocking(False)
@@ -85,6 +92,8 @@ class Link:
         try:
             if self.client is None or self._express.unsent or self.client.want_write():
                 return False
+            if not self.terms.admit(topic, payload):
+                return False
             if not self._express.publish(topic, payload):
                 self.wake()
         except OSError:
@@ -92,6 +101,21 @@ class Link:
         finally:
             self._lock.release()
         return True
+
+    def publish(self, letter: Letter) -> MQTTMessageInfo | None:
+        """For `flush`: publish on the broker's terms. A letter that is too large for it gets no receipt."""
+        assert self.client is not None
+        if not self.terms.admit(letter.topic, letter.payload):
+            self.fault.report(
+                f"a message on {letter.topic} is too large for it; raise its maximum packet size"
+            )
+            return None
+        properties = None
+        if letter.expiry and self._protocol == _V5:
+            properties = Properties(PacketTypes.PUBLISH)  # type: ignore[no-untyped-call]
+            properties.MessageExpiryInterval = letter.expiry
+        qos, retain = min(letter.qos, self.terms.qos), letter.retain and self.terms.retain
+        return self.client.publish(letter.topic, letter.payload, qos, retain, properties)
 
     def wake(self) -> None:
         """Have `flush` called soon."""
@@ -111,7 +135,7 @@ class Link:
                 began = time.monotonic()
                 problem = self._connect_and_serve()
                 if problem and not self.closing.is_set():
-                    self.fault.report(problem)
+                    self.failed(problem)
                     self.tried.set()
                     if self._answer == 0 and time.monotonic() - began > _STEADY:
                         backoff.reset()
@@ -142,16 +166,17 @@ class Link:
 
     def _why_it_ended(self) -> str | None:
         if self._answer == 0:
+            self.terms = Terms()  # the broker may come back set up otherwise
             return "the connection was lost; check the broker and the network"
         if self._answer is not None and str(self._answer) != "Unsupported protocol version":
-            return explain_refusal(self._answer)
+            asked, self.terms = self.terms, self.terms.after_refusal(self._answer)
+            return explain_refusal(self._answer) if self.terms == asked else None
         # An old broker refuses MQTT 5 or just hangs up, so the versions take turns.
         self._protocol = _V3 if self._protocol == _V5 else _V5
         if self._protocol == _V3:
             return None
-        return (
-            "it does not answer as a broker; check the port, and whether it needs mqtts:// or a certificate"
-        )
+        need = "it speaks TLS or wants mqtt.cert_file" if self._login.tls else "it needs mqtts://"
+        return f"it does not answer as a broker; check the port, and whether {need}"
 
     def _properties(self) -> Properties | None:
         if self._protocol != _V5:
@@ -160,10 +185,11 @@ class Link:
         properties.MaximumPacketSize = _LARGEST_PACKET
         return properties
 
-    def _on_connect(self, client: Client, _userdata: Any, _flags: Any, reason: ReasonCode, _: Any) -> None:
+    def _on_connect(self, client: Client, _data: Any, _flags: Any, reason: ReasonCode, limits: Any) -> None:
         self._answer = reason
         if reason.is_failure:
             return
+        self.terms = Terms.announced(limits)
         for topic in self.topics():
             if self._protocol == _V5:  # only MQTT 5 can tell that a fresh message was sent as retained
                 client.subscribe(topic, options=SubscribeOptions(qos=1, retainAsPublished=True))

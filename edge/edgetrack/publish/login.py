@@ -23,13 +23,11 @@ class Login:
         self.address = broker.address
         self.keepalive = settings.keepalive
         self._username = settings.username or broker.username
-        self._password = (
-            read_secret(settings.password_file, CREDENTIAL_NAME, "mqtt.password_file") or broker.password
-        )
+        self._password = _stored_password(settings) or broker.password
         if self._password and not self._username:
             raise SettingsError("there is an MQTT password but no user; set mqtt.username")
         certificates = [_read_pem(settings, key) for key in ("ca_file", "cert_file", "key_file")]
-        self._tls = _tls_context(settings) if broker.tls else None
+        self.tls = _tls_context(settings) if broker.tls else None
         # Differs when a file has changed, though the settings that name it have not.
         self.fingerprint = hash((settings, self._password, *certificates))
 
@@ -37,8 +35,8 @@ class Login:
         client = Client(CallbackAPIVersion.VERSION2, client_id, protocol=protocol, reconnect_on_failure=False)
         if self._username:
             client.username_pw_set(self._username, self._password)
-        if self._tls:
-            client.tls_set_context(self._tls)
+        if self.tls:
+            client.tls_set_context(self.tls)
         return client
 
 
@@ -57,7 +55,14 @@ def explain_error(error: OSError) -> str:
 
 
 def explain_refusal(reason: ReasonCode) -> str:
-    return f"the broker refused us ({reason}); check mqtt.username and the password"
+    of_login = str(reason) in ("Not authorized", "Bad user name or password")
+    return f"the broker refused us ({reason}); check {'mqtt.username and the password' if of_login else 'its log'}"
+
+
+def _stored_password(settings: MqttSettings) -> str | None:
+    if settings.password_file == "":
+        return None
+    return read_secret(settings.password_file, CREDENTIAL_NAME, "mqtt.password_file")
 
 
 def _read_pem(settings: MqttSettings, key: str) -> bytes:
@@ -77,6 +82,9 @@ def _tls_context(settings: MqttSettings) -> ssl.SSLContext:
         raise SettingsError(
             f"mqtt.ca_file: {settings.ca_file} holds no certificate; give a PEM file"
         ) from None
+    if settings.ca_file:
+        # Python 3.13 asks for extensions that home-made authorities lack. Chain and host name are still checked.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
     if settings.cert_file:
         try:
             # With no password at all, OpenSSL would ask for one on the terminal.

@@ -13,7 +13,7 @@ from edgetrack.publish.output import Output
 from edgetrack.settings.publish import MqttSettings
 
 MAX_WAITING_EVENTS = 1000
-MAX_WAITING_LETTERS = 256  # replies and the like
+MAX_WAITING_LETTERS = 256
 
 # Takes a command's payload, a function that sends the reply, and whether the command was retained.
 CommandSink: TypeAlias = Callable[[bytes, Callable[[bytes], None], bool], None]
@@ -34,7 +34,9 @@ class MqttOutput(Link, Output):
         self._commands = commands if settings.commands else None
         self._newest: dict[str, bytes] = {}  # by topic
         self._events = Outbox(MAX_WAITING_EVENTS)
+        self._replies = Outbox(MAX_WAITING_LETTERS)
         self._letters = Outbox(MAX_WAITING_LETTERS)
+        self._outboxes = self._letters, self._replies, self._events
         self._dropped = 0
 
     def wait_until_ready(self, timeout: float) -> None:
@@ -45,18 +47,30 @@ class MqttOutput(Link, Output):
             self._dropped += 1
         elif self._targets_topic in self._newest or not self.send_at_once(self._targets_topic, payload):
             self._dropped += self._targets_topic in self._newest
-            self._keep_newest(self._targets_topic, payload)
+            self.keep_newest(self._targets_topic, payload)
 
     def send_event(self, message: EventMessage, payload: bytes) -> None:
         self._events.put(Letter(f"{self.prefix}/events", payload))
         self.wake()
 
     def send_status(self, message: StatusMessage, payload: bytes) -> None:
-        self._keep_newest(f"{self.prefix}/status", payload)
+        self.keep_newest(f"{self.prefix}/status", payload)
 
     def post(self, letter: Letter) -> None:
-        """Send any other message, reliably. Any thread may call this."""
+        """Send a message that holds for this connection only. Any thread may call this."""
         self._letters.put(letter)
+        self.wake()
+
+    def keep_newest(self, topic: str, payload: bytes) -> None:
+        self._newest[topic] = payload
+        self.wake()
+
+    def announce(self) -> None:
+        availability = b"offline" if self.closing.is_set() else b"online"
+        self.post(Letter(self._availability_topic, availability, retain=True))
+
+    def reply(self, payload: bytes) -> None:
+        self._replies.put(Letter(f"{self.prefix}/reply", payload))
         self.wake()
 
     def health(self) -> OutputHealth:
@@ -70,46 +84,38 @@ class MqttOutput(Link, Output):
         )
 
     def prepare(self, client: Client) -> None:
-        client.will_set(self._availability_topic, b"offline", qos=1, retain=True)
+        client.will_set(self._availability_topic, b"offline", self.terms.qos, self.terms.retain)
 
     def topics(self) -> list[str]:
         return [self._availability_topic] + ([f"{self.prefix}/command"] if self._commands else [])
 
     def greet(self) -> None:
-        self._announce(b"online")
+        self.announce()
 
     def receive(self, message: MQTTMessage) -> None:
         if message.topic == self._availability_topic:
             # After a power cut, the will of the run before can arrive later than our greeting.
             if message.payload == b"offline" and not self.closing.is_set():
-                self._announce(b"online")
+                self.announce()
         elif self._commands and message.payload:  # an empty message only clears a retained one
-            self._commands(bytes(message.payload), self._reply, bool(message.retain))
+            self._commands(bytes(message.payload), self.reply, bool(message.retain))
 
     def flush(self, client: Client) -> None:
-        self._letters.send(client)
-        self._events.send(client)
+        for outbox in filter(None, self._outboxes):
+            others = sum(other.unacknowledged() for other in self._outboxes if other is not outbox)
+            outbox.send(self.publish, self.terms.unacknowledged - others)
         for topic in list(self._newest):
             if not client.want_write():
-                client.publish(topic, self._newest.pop(topic))
+                self.publish(Letter(topic, self._newest.pop(topic), qos=0))
 
     def is_flushed(self) -> bool:
-        return not (self._newest or self._events or self._letters)
+        return not (self._newest or any(self._outboxes))
 
     def say_goodbye(self) -> None:
-        self._announce(b"offline")
+        self.announce()
 
     def disconnected(self) -> None:
         self._newest.pop(self._targets_topic, None)
         self._events.take_back()
-        self._letters.take_back()
-
-    def _keep_newest(self, topic: str, payload: bytes) -> None:
-        self._newest[topic] = payload
-        self.wake()
-
-    def _announce(self, availability: bytes) -> None:
-        self.post(Letter(self._availability_topic, availability, retain=True))
-
-    def _reply(self, payload: bytes) -> None:
-        self.post(Letter(f"{self.prefix}/reply", payload))
+        self._replies.take_back()
+        self._letters.clear()

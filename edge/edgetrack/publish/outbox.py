@@ -2,21 +2,22 @@
 
 import threading
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
-from paho.mqtt.client import Client, MQTTMessageInfo
-
-_IN_FLIGHT = 16  # sent but not yet acknowledged
+from paho.mqtt.client import MQTTMessageInfo
 
 
 class Letter(NamedTuple):
     topic: str
     payload: bytes
     retain: bool = False
+    expiry: int | None = None  # seconds after which an MQTT 5 broker forgets it
+    qos: int = 1
 
 
 class Outbox:
-    """Letters sent in order at QoS 1, and kept until acknowledged. When it is full, the oldest go.
+    """Letters sent in order, and kept until acknowledged. When it is full, the oldest go.
 
     paho's own queue would drop the newest, and cannot be carried to a new connection.
     """
@@ -38,13 +39,20 @@ class Outbox:
                 self._waiting.popleft()
                 self.dropped += 1
 
-    def send(self, client: Client) -> None:
+    def unacknowledged(self) -> int:
         while self._in_flight and _acknowledged(self._in_flight[0][1]):
             self._in_flight.popleft()
-        while self._waiting and len(self._in_flight) < _IN_FLIGHT:
+        return len(self._in_flight)
+
+    def send(self, publish: Callable[[Letter], MQTTMessageInfo | None], most_unacknowledged: int) -> None:
+        """`publish` gives no receipt for a letter that can never be sent."""
+        while self.unacknowledged() < most_unacknowledged and self._waiting:
             with self._lock:
                 letter = self._waiting.popleft()
-            self._in_flight.append((letter, client.publish(letter.topic, letter.payload, 1, letter.retain)))
+            if (receipt := publish(letter)) is None:
+                self.dropped += 1
+            else:
+                self._in_flight.append((letter, receipt))
 
     def take_back(self) -> None:
         """After a connection has ended, queue again whatever it may not have delivered."""
@@ -53,6 +61,11 @@ class Outbox:
                 letter, receipt = self._in_flight.pop()
                 if not _acknowledged(receipt):
                     self._waiting.appendleft(letter)
+
+    def clear(self) -> None:
+        with self._lock:
+            self._waiting.clear()
+            self._in_flight.clear()
 
 
 def _acknowledged(receipt: MQTTMessageInfo) -> bool:
