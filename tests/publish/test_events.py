@@ -25,7 +25,7 @@ def test_the_life_of_a_track():
     assert kinds(monitor, [track(20)]) == ["new"]
     assert kinds(monitor, [track(30, "coasting")]) == []
     assert kinds(monitor, [track(70)]) == ["entered"]
-    assert monitor.counts() == Counts(1, {"face": 1}, {"right": 1})
+    assert monitor.counts() == Counts(1, {"face": 1}, {"right": 1}, {"right": {"face": 1}})
     assert kinds(monitor, [track(70, "lost")]) == ["left", "lost"]
     assert monitor.counts() == Counts(0, {}, {"right": 0})
     assert kinds(monitor, [track(104)]) == ["found", "entered"]

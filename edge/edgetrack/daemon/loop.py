@@ -78,6 +78,7 @@ class Loop:
         if plan.surveyor is not None and plan.feed is None and self._surveyed is not None:
             plan.surveyor.check(*self._surveyed)
         self._outputs.replace(plan.outputs)
+        self._outputs.configure(plan.settings)
         if plan.feed is not None:
             self.feed.close()
             self.feed = plan.feed
@@ -114,7 +115,7 @@ class Loop:
             tracks = self._pilot.track(capture)
             if self.settings.idle.after:
                 self._idle_when_empty(tracks, capture.time)
-        self._reporter.frame(tracks, size, capture.time, capture.time + self.feed.clock_offset)
+        self._reporter.frame(tracks, size, capture.time, capture.time + self.feed.clock_offset, capture.image)
         for observer in self._pilot.observers:
             observer.see_frame(capture, tracks)
 

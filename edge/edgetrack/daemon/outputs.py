@@ -11,6 +11,7 @@ from edgetrack.publish.message import EventMessage, OutputHealth, StatusMessage,
 from edgetrack.publish.output import Output
 from edgetrack.publish.udp import UdpOutput
 from edgetrack.settings.loader import Settings
+from edgetrack.track import Frame, Track
 
 
 def _udp(settings: Settings, inbox: Inbox | None) -> Output | None:
@@ -27,7 +28,7 @@ def _mqtt(settings: Settings, inbox: Inbox | None) -> Output | None:
         return MqttOutput(settings.mqtt, settings.node, commands)
     from edgetrack.publish.home_assistant import HomeAssistantOutput
 
-    return HomeAssistantOutput(settings.mqtt, settings.node, [zone.name for zone in settings.zones], commands)
+    return HomeAssistantOutput(settings, commands)
 
 
 def _osc(settings: Settings, inbox: Inbox | None) -> Output | None:
@@ -102,6 +103,10 @@ class Outputs:
                 output.start()
                 self._running.append(output)
 
+    def configure(self, settings: Settings) -> None:
+        for output in self._running:
+            output.configure(settings)
+
     def wait_until_ready(self, timeout: float = 1.0) -> None:
         for output in self._running:
             output.wait_until_ready(timeout)
@@ -115,6 +120,10 @@ class Outputs:
         payload = encode(message)
         for output in self._running:
             output.send_event(message, payload)
+
+    def send_arrival(self, image: Frame, track: Track) -> None:
+        for output in self._running:
+            output.send_arrival(image, track)
 
     def send_status(self, message: StatusMessage) -> None:
         payload = encode(message)

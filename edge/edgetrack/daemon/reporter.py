@@ -19,7 +19,7 @@ from edgetrack.publish.message import (
 from edgetrack.publish.shaping import RateLimit, Smoother, look_ahead
 from edgetrack.redact import redact
 from edgetrack.settings.loader import Settings
-from edgetrack.track import Track
+from edgetrack.track import Frame, Track
 from edgetrack.tracking.events import Event, Monitor
 
 
@@ -45,7 +45,14 @@ class Reporter:
         """For a new engine, whose ids start again."""
         self._messages = Messages(self._settings.node)
 
-    def frame(self, tracks: list[Track] | None, size: Size, tracker_time: float, captured: float) -> None:
+    def frame(
+        self,
+        tracks: list[Track] | None,
+        size: Size,
+        tracker_time: float,
+        captured: float,
+        image: Frame | None = None,
+    ) -> None:
         """Publish one frame. `tracks` is None while paused; `captured` is on the monotonic clock."""
         shaped: Sequence[Track] = tracks or ()
         if self._smoother is not None:
@@ -62,6 +69,9 @@ class Reporter:
         )
         if events:
             self._send_events(events, wall_time)
+            arrivals = [track for track in tracks or () if Event("new", track.id, track.label) in events]
+            if arrivals and image is not None:
+                self._outputs.send_arrival(image, arrivals[-1])
 
     def nothing_seen(self) -> None:
         """Publish an empty message though there is no frame, so that nobody holds on to a stale target."""

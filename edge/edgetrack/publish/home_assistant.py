@@ -1,46 +1,34 @@
-"""Home Assistant's MQTT discovery, and the slow summary that its entities read."""
+"""Keeps Home Assistant told: of the device, its entities' states, its triggers and the last arrival."""
 
 import math
-import re
 import time
-import zlib
-from collections.abc import Sequence
-from typing import Any, NamedTuple
 
+import cv2
 import msgspec
-from paho.mqtt.client import MQTTMessage
+from paho.mqtt.client import Client, MQTTMessage
 
-from edgetrack.publish.message import EventMessage, StatusMessage, TargetsMessage, encode
+from edgetrack.publish.discovery import REF, Device, trigger_key
+from edgetrack.publish.message import EventMessage, StatusMessage, Target, TargetsMessage, encode
 from edgetrack.publish.mqtt import CommandSink, MqttOutput
 from edgetrack.publish.outbox import Letter
-from edgetrack.settings.publish import MqttSettings
-from edgetrack.tracking.events import Counts
+from edgetrack.publish.summary import Summary
+from edgetrack.settings.loader import Settings
+from edgetrack.track import Box, Frame, Track
 
-# Home Assistant writes every change to its database, so changes are few.
-_SHORTEST_GAP = 1.0  # seconds between summaries
-_FIGURES_EVERY = 60.0  # seconds between new readings of the frame rate and the like
-_SETTLING = 2.0  # seconds of uptime before a frame rate means anything
+# Seconds.
+_SHORTEST_GAP = 1.0  # between summaries, and between pictures: Home Assistant stores every change
+_LOOK_EVERY = 0.25  # for changes that come with no event, such as the end of an off-delay
+_SUBSCRIBING = 3.0  # for new entities to subscribe, before which they miss what is not retained
+_REPEAT_EVERY = 60
+_EXPIRY = 90  # a broker that lost power along with the board never sends the will
 
-
-class _Figure(NamedTuple):
-    """A number from the status message."""
-
-    name: str
-    unit: str
-    device_class: str | None = None
-
-
-_FIGURES = {
-    "fps": _Figure("Frame rate", "fps"),
-    "cpu_percent": _Figure("Processor use", "%"),
-    "memory_mb": _Figure("Memory", "MiB", "data_size"),
-    "temperature_c": _Figure("Temperature", "°C", "temperature"),
-}
+_PICTURE_SIDE = 640  # pixels, at most
+_PICTURE_QUALITY = 75
+_OUTLINE = (80, 220, 80)  # BGR
 
 
 class _Component(msgspec.Struct):
     platform: str
-    unique_id: str | None = None
 
 
 class _Discovery(msgspec.Struct):
@@ -48,48 +36,61 @@ class _Discovery(msgspec.Struct):
 
 
 class HomeAssistantOutput(MqttOutput):
-    """The board's usual topics, and a device in Home Assistant."""
+    """The board's usual topics, and a device. The frame loop notes what is so, and the link's thread tells it."""
 
-    def __init__(
-        self, settings: MqttSettings, node: str, zones: Sequence[str], commands: CommandSink
-    ) -> None:
-        super().__init__(settings, node, commands)
-        self.setup = self.setup, zones
-        self._node = node
-        self._device_id = f"edgetrack_{_identifier(node)}"
-        self._zones = {f"zone_{_identifier(name)}": name for name in zones}
-        self._birth_topic = f"{settings.home_assistant_prefix}/status"
-        self._discovery_topic = f"{settings.home_assistant_prefix}/device/{self._device_id}/config"
-        self._summary_topic = f"{self.prefix}/home-assistant"
-        self._status: StatusMessage | None = None
-        self._counts = Counts(0, {}, {})
-        self._figures: dict[str, float | None] = dict.fromkeys(_FIGURES)
-        self._summary = b""
-        self._changed = self._tidied = False
-        self._next_summary = self._next_figures = -math.inf
+    def __init__(self, settings: Settings, commands: CommandSink) -> None:
+        super().__init__(settings.mqtt, settings.node, commands)
+        self._birth_topic = f"{settings.mqtt.home_assistant_prefix}/status"
+        self._wants_pictures = settings.mqtt.home_assistant_picture
+        self._device = self._told_device = Device(settings)
+        self._summary = Summary(self._device, settings.mqtt.home_assistant_off_delay)
+        self._targets: list[Target] = []
+        self._states = self._told_states = self._summary.payload([], 0.0)
+        self._arrival: tuple[Frame, Box] | None = None  # not yet encoded
+        self._picture = b""
+        self._tidied = False
+        self._next_look = self._next_change = self._next_picture = -math.inf
+        self._repeat_states_at = self._repeat_picture_at = math.inf
+
+    def configure(self, settings: Settings) -> None:
+        device = Device(settings)
+        self._summary.device = device
+        if device.components != self._device.components:
+            self._device = device
+            self.wake()
 
     def send_targets(self, message: TargetsMessage, payload: bytes) -> None:
         super().send_targets(message, payload)
-        if self._changed:
-            self._summarise()
+        self._targets = message.targets
+        if (now := time.monotonic()) >= self._next_look:
+            self._summarise(now)
 
     def send_event(self, message: EventMessage, payload: bytes) -> None:
         super().send_event(message, payload)
-        self._counts, self._changed = message.counts, True
+        # No summary yet: if a pause or a fault is the cause, status says so before the next frame.
+        self._summary.note_counts(message.counts, time.monotonic())
+        self._next_look = self._next_change
+        key = trigger_key(message.event, message.zone)
+        if self.client and key in self._device.components:  # an automation must not run late
+            trigger = {"trigger": key, "id": message.id, "label": message.label, "zone": message.zone}
+            self.post(Letter(self._device.trigger_topic, encode(trigger)))
 
     def send_status(self, message: StatusMessage, payload: bytes) -> None:
         super().send_status(message, payload)
-        self._status, self._counts, self._changed = message, message.counts, True
-        if message.uptime >= max(self._next_figures, _SETTLING):
-            self._next_figures = message.uptime + _FIGURES_EVERY
-            self._figures = {key: getattr(message, key) for key in _FIGURES}
-        self._summarise()
+        self._summary.note_status(message, now := time.monotonic())
+        self._next_look = self._next_change
+        if now >= self._next_look:
+            self._summarise(now)
+
+    def send_arrival(self, image: Frame, track: Track) -> None:
+        if self._wants_pictures:
+            self._arrival = image.copy(), track.box
+            self.wake()
 
     def topics(self) -> list[str]:
-        return [*super().topics(), self._birth_topic, self._discovery_topic]
+        return [*super().topics(), self._birth_topic, self._device.discovery_topic]
 
     def greet(self) -> None:
-        super().greet()
         self._tidied = False
         self._introduce()
 
@@ -97,106 +98,78 @@ class HomeAssistantOutput(MqttOutput):
         if message.topic == self._birth_topic:
             if message.payload == b"online":
                 self._introduce()
-        elif message.topic == self._discovery_topic:
-            self._remove_old_entities(bytes(message.payload))
-        else:
+                self._repeat_picture_at = time.monotonic() + _SUBSCRIBING
+        elif message.topic != self._device.discovery_topic:
             super().receive(message)
+        elif not self._tidied:  # the first is the retained one, of the run before
+            self._tidied = True
+            self._remove_entities_of(bytes(message.payload))
 
-    def _summarise(self) -> None:
-        now, status = time.monotonic(), self._status
-        if status is None or now < self._next_summary:
-            return
-        # A board that cannot see must not say that the room is empty.
-        sees = status.mode != "paused" and status.camera.state == "ok"
-        faults = [status.camera.fault, *(output.fault for output in status.outputs.values())]
-        counts = {"count": self._counts.total, "presence": _on_off(self._counts.total > 0)}
-        counts |= {key: self._counts.zones.get(name, 0) for key, name in self._zones.items()}
-        summary = encode(
-            (counts if sees else dict.fromkeys(counts))
-            | {"pause": _on_off(status.mode == "paused")}
-            | {"problem": _on_off(any(faults) or status.calibration_fault is not None)}
-            | self._figures
-        )
-        self._changed = False
-        if summary != self._summary:
-            self._summary, self._next_summary = summary, now + _SHORTEST_GAP
-            if self.client is None and self.tried.is_set():
-                return  # the next greeting carries the newest
-            self.post(Letter(self._summary_topic, summary, retain=True))
+    def flush(self, client: Client) -> None:
+        now = time.monotonic()
+        if self._told_device is not self._device:
+            self._introduce()
+        if self._told_states != self._states or now >= self._repeat_states_at:
+            self._tell_states(now)
+        if self._arrival and now >= self._next_picture:
+            arrival, self._arrival = self._arrival, None
+            self._picture, self._repeat_picture_at = _jpeg(*arrival), now
+        if self._picture and now >= self._repeat_picture_at:
+            self._repeat_picture_at, self._next_picture = math.inf, now + _SHORTEST_GAP
+            self.keep_newest(self._device.picture_topic, self._picture)  # never retained
+        super().flush(client)
+
+    def reply(self, payload: bytes) -> None:
+        super().reply(payload)
+        if (reply := msgspec.json.decode(payload)).get("ref") == REF:
+            self._summary.note_reply(reply.get("error"), time.monotonic())
+
+    def _summarise(self, now: float) -> None:
+        self._next_look = now + _LOOK_EVERY
+        if (states := self._summary.payload(self._targets, now)) != self._states:
+            self._states = states
+            self._next_look = self._next_change = now + _SHORTEST_GAP
+            self.wake()
 
     def _introduce(self) -> None:
-        self._post_discovery(self._components())
-        if self._summary:
-            self.post(Letter(self._summary_topic, self._summary, retain=True))
+        """The states go before `online`, or those from before a power cut would count as current."""
+        now = time.monotonic()
+        self._tell_states(now)
+        earlier, self._told_device = self._told_device, self._device
+        if not self._remove_entities_of(earlier.document()):
+            self.post(Letter(self._device.discovery_topic, self._device.document(), retain=True))
+        self.announce()
+        if not self.terms.retain:
+            self._repeat_states_at = now + _SUBSCRIBING
 
-    def _remove_old_entities(self, retained: bytes) -> None:
-        """An entity goes when it is sent with only its platform. The retained document tells which there were."""
-        if self._tidied:
-            return
-        self._tidied = True
+    def _tell_states(self, now: float) -> None:
+        self._told_states = self._states
+        self.post(Letter(self._device.summary_topic, self._told_states, retain=True, expiry=_EXPIRY))
+        if now >= self._repeat_states_at:
+            self._repeat_states_at = math.inf
+            if not self.terms.retain:
+                self.announce()
+        self._repeat_states_at = min(self._repeat_states_at, now + _REPEAT_EVERY)
+
+    def _remove_entities_of(self, document: bytes) -> bool:
+        """Remove those that are no more, if any. An entity goes when it is sent with only its platform."""
         try:
-            earlier = msgspec.json.decode(retained, type=_Discovery).components
+            earlier = msgspec.json.decode(document, type=_Discovery).components
         except (msgspec.DecodeError, UnicodeError, RecursionError):
-            return
-        present = self._components()
-        if gone := {key: {"platform": old.platform} for key, old in earlier.items() if key not in present}:
-            self._post_discovery(present | gone)
-            self._post_discovery(present)
-
-    def _post_discovery(self, components: dict[str, dict[str, Any]]) -> None:
-        document = {
-            "device": {"identifiers": [self._device_id], "name": self._node, "model": "edgetrack"},
-            "origin": {"name": "edgetrack"},
-            "availability_topic": self._availability_topic,
-            "state_topic": self._summary_topic,
-            "components": components,
+            return False
+        device = self._device
+        gone = {
+            key: {"platform": old.platform} for key, old in earlier.items() if key not in device.components
         }
-        self.post(Letter(self._discovery_topic, encode(document), retain=True))
-
-    def _components(self) -> dict[str, dict[str, Any]]:
-        number = {"platform": "sensor", "state_class": "measurement"}
-        diagnostic = {"entity_category": "diagnostic"}
-        components: dict[str, dict[str, Any]] = {
-            "presence": {"platform": "binary_sensor", "name": "Presence", "device_class": "occupancy"},
-            "count": {**number, "name": "Targets"},
-            **{key: {**number, "name": f"Targets in {name}"} for key, name in self._zones.items()},
-            "problem": {
-                "platform": "binary_sensor",
-                "name": "Problem",
-                "device_class": "problem",
-                **diagnostic,
-            },
-        }
-        for key, figure in _FIGURES.items():
-            components[key] = {
-                **number,
-                **diagnostic,
-                "name": figure.name,
-                "unit_of_measurement": figure.unit,
-            }
-            if figure.device_class:
-                components[key]["device_class"] = figure.device_class
-        if self._commands:
-            components["pause"] = {
-                "platform": "switch",
-                "name": "Pause",
-                "command_topic": f"{self.prefix}/command",
-                "payload_on": "pause",
-                "payload_off": "resume",
-                "state_on": "ON",
-                "state_off": "OFF",
-            }
-        for key, component in components.items():
-            component["unique_id"] = f"{self._device_id}_{key}"
-            component["value_template"] = f"{{{{ value_json.{key} }}}}"
-        return components
+        for document in (device.document(gone), device.document()) if gone else ():
+            self.post(Letter(device.discovery_topic, document, retain=True))
+        return bool(gone)
 
 
-def _identifier(name: str) -> str:
-    """Safe in a topic and in a template, and different for different names."""
-    plain = re.sub(r"[^a-z0-9]", "_", name.lower())
-    return plain if plain == name else f"{plain}_{zlib.crc32(name.encode()):08x}"
-
-
-def _on_off(on: bool) -> str:
-    return "ON" if on else "OFF"
+def _jpeg(image: Frame, box: Box) -> bytes:
+    height, width = image.shape[:2]
+    scale = min(_PICTURE_SIDE / max(width, height), 1.0)
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    small = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
+    cv2.rectangle(small, [round(length * scale) for length in box], _OUTLINE, 2)
+    return cv2.imencode(".jpg", small, (cv2.IMWRITE_JPEG_QUALITY, _PICTURE_QUALITY))[1].tobytes()

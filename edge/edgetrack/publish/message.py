@@ -32,6 +32,7 @@ class Target(msgspec.Struct, omit_defaults=True, gc=False):
     vx: float
     vy: float
     confidence: float
+    moving: bool | None = None  # None only in the messages of an older board
     pan: float | None = None  # degrees
     tilt: float | None = None
     floor: Point | None = None  # metres
@@ -78,6 +79,14 @@ class OutputHealth(msgspec.Struct, omit_defaults=True):
     events_dropped: int | None = None
 
 
+class DetectorHealth(msgspec.Struct):
+    model: str
+    state: Literal["ok", "fault"]
+    fault: str | None
+    rate: float  # answers a second
+    latency_ms: float | None
+
+
 class StatusMessage(msgspec.Struct):
     v: int
     node: str
@@ -98,6 +107,13 @@ class StatusMessage(msgspec.Struct):
     camera: CameraHealth
     outputs: dict[str, OutputHealth]
     calibration_fault: str | None = None
+    detector: DetectorHealth | None = None
+
+    def faults(self) -> list[str]:
+        """All that is wrong, each as the part's name, the cause and the remedy."""
+        parts = {"camera": self.camera, "detector": self.detector, **self.outputs}
+        faults = [f"{name}: {part.fault}" for name, part in parts.items() if part and part.fault]
+        return faults + ([f"calibration: {self.calibration_fault}"] if self.calibration_fault else [])
 
 
 class Reply(msgspec.Struct, omit_defaults=True):

@@ -1,6 +1,8 @@
 """What a transport implements."""
 
 from edgetrack.publish.message import EventMessage, OutputHealth, StatusMessage, TargetsMessage
+from edgetrack.settings.loader import Settings
+from edgetrack.track import Frame, Track
 
 
 class Output:
@@ -17,6 +19,9 @@ class Output:
     def start(self) -> None:
         """Open sockets and start threads."""
 
+    def configure(self, settings: Settings) -> None:
+        """After a reload, which may have kept this output running."""
+
     def wait_until_ready(self, timeout: float) -> None:
         """Wait for the first attempt to connect, so that a file's first frames are not missed."""
 
@@ -25,6 +30,9 @@ class Output:
 
     def send_event(self, message: EventMessage, payload: bytes) -> None:
         """After the targets of the frame in which it happened."""
+
+    def send_arrival(self, image: Frame, track: Track) -> None:
+        """After the events of a frame in which a track began. The picture is borrowed: copy it to keep it."""
 
     def send_status(self, message: StatusMessage, payload: bytes) -> None:
         """Every few seconds, and when the mode or the camera's state changes."""

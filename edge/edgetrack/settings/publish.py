@@ -8,6 +8,7 @@ from msgspec import Meta
 
 from edgetrack.errors import SettingsError
 from edgetrack.settings.schema import Section, shown
+from edgetrack.settings.tracker import ProfileName
 
 _MQTT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 
@@ -130,7 +131,7 @@ class MqttSettings(Section, frozen=True):
         Meta(
             extra={"path": True},
             description="A file that holds the password. Unset: the systemd credential `mqtt-password`, "
-            "else the URL's, else none.",
+            "else the URL's, else none. Empty: only the URL's.",
         ),
     ] = None
     ca_file: Annotated[
@@ -152,6 +153,12 @@ class MqttSettings(Section, frozen=True):
         int, Meta(ge=1, le=3600, description="Seconds. A silent broker is given up after twice this.")
     ] = 10
     commands: Annotated[bool, Meta(description="Obey what arrives on the `command` topic.")] = True
+    profiles: Annotated[
+        tuple[ProfileName, ...],
+        Meta(
+            max_length=16, description="What the command `profile`, and Home Assistant's select, may choose."
+        ),
+    ] = ()
     home_assistant: Annotated[bool, Meta(description="Appear as a device in Home Assistant.")] = False
     home_assistant_prefix: Annotated[
         str,
@@ -161,6 +168,13 @@ class MqttSettings(Section, frozen=True):
             description="Home Assistant's discovery prefix.",
         ),
     ] = "homeassistant"
+    home_assistant_off_delay: Annotated[
+        float,
+        Meta(ge=0, le=86400, description="Seconds for which a place stays occupied after it has emptied."),
+    ] = 30.0
+    home_assistant_picture: Annotated[
+        bool, Meta(description="Publish a picture of each arrival. Whoever may subscribe can see it.")
+    ] = False
 
     def __post_init__(self) -> None:
         if self.url is not None and not parse_broker(self.url).tls and (self.ca_file or self.cert_file):

@@ -26,6 +26,7 @@ class Counts(msgspec.Struct, frozen=True):
     total: int
     labels: dict[str, int]
     zones: dict[str, int]
+    zone_labels: dict[str, dict[str, int]] = {}  # for each zone that is not empty
 
 
 @dataclass(slots=True)
@@ -94,10 +95,15 @@ class Monitor:
 
     def counts(self) -> Counts:
         in_view = [known for known in self._known.values() if not known.lost]
+        zone_labels: dict[str, dict[str, int]] = {}
+        for known in in_view:
+            for name in known.zones:
+                zone_labels.setdefault(name, Counter())[known.label] += 1
         return Counts(
             total=len(in_view),
             labels=dict(Counter(known.label for known in in_view)),
             zones={zone.name: sum(zone.name in known.zones for known in in_view) for zone in self._zones},
+            zone_labels=zone_labels,
         )
 
 
