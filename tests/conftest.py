@@ -3,6 +3,7 @@ import os
 
 # Before edgetrack is imported: kernels then check every index.
 os.environ.setdefault("EDGETRACK_CHECK_BOUNDS", "1")
+os.environ["EDGETRACK_MODELS"] = os.devnull  # whatever this user has stored
 
 import pytest
 

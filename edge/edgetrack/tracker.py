@@ -1,10 +1,11 @@
 """The public tracker."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 import numpy as np
 
+from edgetrack.detect.answers import Answer
 from edgetrack.engine import Engine
 from edgetrack.settings.schema import convert
 from edgetrack.settings.tracker import TrackerSettings
@@ -14,7 +15,7 @@ from edgetrack.track import Box, Frame, Track
 class Tracker:
     """Follows targets through frames. The same frames, times, calls and seed give the same tracks.
 
-    `profile` is box, face, motion, colour, hands or body. The keywords are those of the `[tracker]` table in
+    `profile` is box, face, objects, motion, colour, hands or body. The keywords are those of the `[tracker]` table in
     docs/settings.md, such as `seed`, `particles`, `search`, `appearance` and `max_targets`.
 
     A frame is a uint8 array as OpenCV gives it: BGR, BGRA or grey, with any strides. It is neither changed nor
@@ -32,9 +33,19 @@ class Tracker:
         """Follow this box (x, y, w, h in pixels) until it is removed, and return its track's id."""
         return self._engine.add(frame, cast(Box, box), time)
 
-    def update(self, frame: Frame, time: float) -> list[Track]:
-        """Every track in this frame, in the order of their ids. One that has ended is left out."""
-        return self._engine.update(frame, time)
+    def update(
+        self,
+        frame: Frame,
+        time: float,
+        detections: Iterable[tuple[Sequence[float], str, float]] | None = None,
+    ) -> list[Track]:
+        """Every track in this frame, in the order of their ids. One that has ended is left out.
+
+        With the model "external", `detections` are what your own detector saw in this frame, each a box, a label
+        and a score. None means that it did not run, and an empty list that it saw nothing.
+        """
+        answer = None if detections is None else Answer(time, self._engine.checked(detections))
+        return self._engine.update(frame, time, answer)
 
     def remove(self, track_id: int) -> None:
         """End a track."""

@@ -7,8 +7,10 @@ from hashlib import blake2s
 from pathlib import Path
 
 import cv2
+import msgspec
 import numpy as np
 
+from edgetrack.detect.answers import Answer
 from edgetrack.engine import Engine
 from edgetrack.settings import schema
 from edgetrack.settings.tracker import TrackerSettings
@@ -19,7 +21,9 @@ def play(case, scene):
 
     If the case holds detections, they stand in for OpenCV's detector.
     """
-    engine = Engine(schema.convert(case["settings"], TrackerSettings))
+    engine = Engine(
+        schema.convert(case["settings"], TrackerSettings), "recorded" if "detections" in case else "inline"
+    )
     result = {"tracks": [], "detections": [], "tracked": 0}
     opencv_calls = set()
 
@@ -32,12 +36,12 @@ def play(case, scene):
     for box in scene.get("boxes", ()):
         engine.add(scene["frames"][0], tuple(box.tolist()), 0.0)
     for number, (frame, time) in enumerate(zip(scene["frames"], scene["times"].tolist(), strict=True)):
-        given = case["detections"][number] if "detections" in case else None
+        given = msgspec.convert(case["detections"][number], Answer | None) if "detections" in case else None
         sys.setprofile(notice)
-        tracks = engine.update(frame, time, None if given is None else [tuple(box) for box in given])
+        tracks = engine.update(frame, time, given)
         sys.setprofile(None)
         result["tracks"].append(repr(tracks))
-        result["detections"].append(engine.detections)
+        result["detections"].append(msgspec.to_builtins(engine.answer))
         result["tracked"] += sum(track.state == "tracking" for track in tracks)
         if engine.evaluations > case["most_evaluations"]:
             break

@@ -4,8 +4,6 @@ import cv2
 import numpy as np
 import pytest
 
-from edgetrack.detect.face_detectors import Haar
-from edgetrack.detect.faces import MOST_COLUMNS, MOST_ROWS, plan_sweep
 from edgetrack.foreground.background import Background
 from edgetrack.foreground.blobs import Blobs
 from edgetrack.kernels.ignore import IgnoreMask
@@ -56,20 +54,3 @@ def test_the_mask_is_the_silhouette_in_any_light(gain):
     background.update(picture, 0.0)
     silhouette = (thing != room()).any(axis=2)
     assert ((background.mask > 0) != silhouette).sum() < 0.08 * silhouette.sum()
-
-
-@pytest.mark.parametrize("size", [(16, 16), (640, 480), (360, 640), (4096, 4096), (4096, 16)])
-def test_a_sweep_covers_the_picture_within_the_budget_of_each_slice(size):
-    slices = plan_sweep(Haar(), *size, 0.08)
-    assert max(sum(tile.columns * tile.rows for tile in tiles) for tiles in slices) <= Haar.budget
-    tiles = [tile for tiles in slices for tile in tiles]
-    assert all(tile.columns <= MOST_COLUMNS and tile.rows <= MOST_ROWS for tile in tiles)
-    for step in {tile.step for tile in tiles}:
-        side = Haar.smallest * step
-        for x, y in side / 2 + np.random.default_rng(1).random((20, 2)) * (np.array(size) - side):
-            assert any(
-                2 * abs(x - t.x) + side <= t.columns * step + 1e-6
-                and 2 * abs(y - t.y) + side <= t.rows * step + 1e-6
-                for t in tiles
-                if t.step == step
-            )

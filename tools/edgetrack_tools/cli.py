@@ -20,6 +20,7 @@ COMMANDS: dict[str, str] = {
     "listen": "show what boards publish over UDP or MQTT",
     "snapshot": "save one picture from the camera",
     "config": "check a settings file, or print the settings in force",
+    "models": "list, download or add the detectors' model files",
     "doctor": "check the cameras, permissions, versions, cache and broker",
     # On the desktop
     "replay": "track a video or a recording, and write the tracks, an annotated video or a plot",

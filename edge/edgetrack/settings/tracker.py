@@ -7,13 +7,13 @@ from msgspec import Meta
 from edgetrack.limits import MAX_PARTICLES, MAX_ROUNDS, MAX_TARGETS
 from edgetrack.settings.body import BodySettings
 from edgetrack.settings.crowd import ColourSettings, MotionSettings
-from edgetrack.settings.detected import FaceSettings
+from edgetrack.settings.detected import DetectorSettings, FaceSettings, ObjectsSettings
 from edgetrack.settings.hands import HandsSettings, SkinSettings
 from edgetrack.settings.schema import Section
 from edgetrack.settings.sequence import SequenceSettings
 from edgetrack.settings.zones import Polygon, check_ignored
 
-ProfileName: TypeAlias = Literal["box", "face", "motion", "colour", "hands", "body"]
+ProfileName: TypeAlias = Literal["box", "face", "objects", "motion", "colour", "hands", "body"]
 SearchName: TypeAlias = Literal[
     "tabu", "plain", "scatter", "relink", "swarm", "swarm-only", "annealed", "evolution", "kernel"
 ]
@@ -68,6 +68,8 @@ class TrackerSettings(Section, frozen=True):
         Meta(max_length=32, description="Polygons in which no target is found, each a list of corners."),
     ] = ()
     face: FaceSettings = FaceSettings()
+    objects: ObjectsSettings = ObjectsSettings()
+    detector: DetectorSettings = DetectorSettings()
     motion: MotionSettings = MotionSettings()
     colour: ColourSettings = ColourSettings()
     sequence: SequenceSettings = SequenceSettings()

@@ -51,7 +51,7 @@ class FollowingProfile(Profile):
     def pool_is_full(self) -> InputError:
         return InputError(f"all {self.max_targets} targets are in use; remove one, or raise max_targets")
 
-    def update(self, frame: Frame, time: float, detections: list[Box] | None) -> list[Track]:
+    def update(self, frame: Frame, time: float) -> list[Track]:
         self.follow(time)
         return self.tracks()
 

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
+from edgetrack.detect.base import Model
+from edgetrack.detect.finder import Finder
 from edgetrack.errors import InputError, SettingsError
+from edgetrack.kernels.ignore import IgnoreMask
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.stopwatch import Stopwatch
@@ -42,8 +45,19 @@ class Profile(Struct):
         self.stopwatch = Stopwatch()
         self.random = Random(settings.seed)
         self.lifetimes = Lifetimes(settings.confirm_seconds, settings.coast_seconds, settings.forget_seconds)
-        # What a detector outside the kernels gave in the last update; None if none ran.
-        self.detections: list[Box] | None = None
+        self.finder_in_use: Finder | None = None
+
+    @classmethod
+    def model(cls, settings: TrackerSettings) -> Model | None:
+        """The detector that it asks, if any."""
+        return None
+
+    def new_finder(self) -> Finder:
+        """For a profile with a `model`, to keep in a field. The engine connects it to the detector."""
+        model = self.model(self.settings)
+        assert model is not None
+        self.finder_in_use = Finder(model, IgnoreMask(self.settings.ignore))
+        return self.finder_in_use
 
     @classmethod
     def check(cls, settings: TrackerSettings) -> None:
@@ -74,8 +88,8 @@ class Profile(Struct):
         """The whole pool, free slots included."""
         raise NotImplementedError
 
-    def update(self, frame: Frame, time: float, detections: list[Box] | None) -> list[Track]:
-        """Tracks in the order of their ids. Recorded `detections` stand in for the detector's."""
+    def update(self, frame: Frame, time: float) -> list[Track]:
+        """Tracks in the order of their ids."""
         raise NotImplementedError
 
     def evaluations(self) -> int:

@@ -16,6 +16,7 @@ from edgetrack.daemon.plan import make_plan
 from edgetrack.daemon.recording.format import FILE_HEADER, Shot, pack, read_records
 from edgetrack.daemon.recording.tape import FileRecorder, Tape
 from edgetrack.daemon.systemd import Notifier
+from edgetrack.detect.answers import Answer, Detection
 from edgetrack.errors import InputError
 from edgetrack.settings.loader import load_settings
 from support.calibrations import LENS, SAMPLES
@@ -265,10 +266,10 @@ def test_recorded_detections_stand_in_for_the_detector(tmp_path):
     """There is no face in the clip, so a track can come only from the recording."""
     path, clip = tmp_path / "faces.etrec", write_pictures(tmp_path / "clip", 20)
     assert run_edgetrack("record", "--out", path, "--source", clip, "--profile", "face").returncode == 0
-    assert EXACT in replayed(path).stderr and all(shot.detections == [] for shot in shots(path))
+    assert EXACT in replayed(path).stderr
 
     def see_faces(records):
         for index, shot in enumerate(records[1:-1]):
-            shot.detections = [square_box(index)]
+            shot.answer = Answer(shot.time, [Detection(square_box(index), "face", 0.9)])
 
     assert replayed(rewrite(path, path, see_faces)).lines[-1]["tracks"][0]["label"] == "face"

@@ -32,22 +32,10 @@ def test_a_face_comes_back_elsewhere_under_its_id_until_it_is_forgotten():
     assert events(history) == [("new", 1), ("lost", 1), ("found", 1), ("lost", 1), ("ended", 1), ("new", 2)]
 
 
-def test_a_track_that_the_detector_no_longer_vouches_for_is_lost_and_ends():
-    engine = Engine(TrackerSettings(profile="face"))
-    history = [engine.update(room(), n / 15, [face(100)] if n < 5 else []) for n in range(150)]
-    assert ids_on(history[40], face(100)) == [1]
-    assert events(history) == [("new", 1), ("lost", 1), ("ended", 1)]
-
-
-def test_one_detection_alone_starts_no_track():
-    engine = Engine(TrackerSettings(profile="face"))
-    assert not any(engine.update(room(), n / 15, [face(100)] if n == 0 else []) for n in range(30))
-
-
 def test_recorded_detections_replay_exactly_without_the_detector(monkeypatch):
     frames = [picture(person(60 + 2 * n)) for n in range(30)]
-    live, replayed = Engine(TrackerSettings()), Engine(TrackerSettings())
-    recording = [(live.update(frame, n / 15), live.detections) for n, frame in enumerate(frames)]
+    live, replayed = Engine(TrackerSettings()), Engine(TrackerSettings(), "recorded")
+    recording = [(live.update(frame, n / 15), live.answer) for n, frame in enumerate(frames)]
     monkeypatch.delattr(cv2, "cvtColor")
     for n, (tracks, detections) in enumerate(recording):
         assert replayed.update(frames[n], n / 15, detections) == tracks

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from edgetrack import EdgetrackError, Tracker
+from edgetrack.detect.answers import Answer, Detection
 from edgetrack.engine import Engine
+from edgetrack.settings.detected import FaceSettings
 from edgetrack.settings.hands import HandsSettings
 from edgetrack.settings.loader import load_settings
 from edgetrack.settings.tracker import TrackerSettings
@@ -39,7 +41,7 @@ def test_recorded_detections_replay_exactly(system):
     live, again = new_engine(system), new_engine(system)
     for number, frame in enumerate([picture()] * 6 + FRAMES * 2):
         tracks = live.update(frame, number / 30)
-        assert again.update(frame, number / 30, live.detections) == tracks
+        assert again.update(frame, number / 30, live.answer) == tracks
     assert len(tracks) == 3
     assert again.snapshot() == live.snapshot()
 
@@ -65,9 +67,12 @@ def test_memory_layout_changes_nothing():
 @pytest.mark.parametrize("shape", [(16, 16, 3), (17, 4096, 3), (241, 319), (3001, 4095, 3)])
 def test_any_frame_with_any_detection_gives_finite_tracks(system, shape):
     frame = np.resize(FRAMES[0][40:80, 140:180], shape)
-    engine = new_engine(system)
+    external = FaceSettings(model="external")
+    engine = Engine(TrackerSettings(profile="hands", hands=HandsSettings(system=system), face=external))
     for number, box in enumerate([(0, 0, shape[1], shape[0]), (-3, -3, 8, 8), (shape[1] - 4, 2, 9, 9)] * 2):
-        for track in engine.update(frame, number * 11.0, [box]) + engine.update(frame, number * 11.0, []):
+        time = number * 11.0
+        answer = Answer(time, [Detection(box, "face", 1.0)])
+        for track in engine.update(frame, time, answer) + engine.update(frame, time):
             assert all(map(math.isfinite, (*track.box, *track.velocity)))
             assert 0 <= track.confidence <= 1
     assert engine.evaluations > 0

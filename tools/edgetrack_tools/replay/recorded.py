@@ -105,15 +105,17 @@ class ReplayedRecording:
         self._has_recorded_calibration = wanted["calibration"] == recorded["calibration"]
         if self._engine is not None and (keyframe.continues or self._own_boxes):
             return  # not restoring is the stronger proof
-        self._engine = Engine(settings.tracker)
         if wanted["tracker"] != recorded["tracker"] or self._own_boxes or self._background:
             self._afresh = "the tracker's settings are not the recorded ones"
         elif self._afresh is None:
             try:
+                self._engine = Engine(settings.tracker, "recorded")
                 self._engine.restore(keyframe.snapshot())
             except InputError:
                 self._afresh = "another version of the tracker made the recording"
         self._starts_afresh = self._afresh is not None
+        if self._starts_afresh:
+            self._engine = Engine(settings.tracker)
 
     def _track(self, shot: Shot, image: Frame) -> list[Track] | None:
         assert self._engine is not None
@@ -124,7 +126,7 @@ class ReplayedRecording:
             self._follow_afresh(self._engine, shot, image)
         if shot.tracks is None:
             return None
-        return self._engine.update(image, shot.time, None if self._afresh else shot.detections)
+        return self._engine.update(image, shot.time, None if self._afresh else shot.answer)
 
     def _follow_afresh(self, engine: Engine, shot: Shot, image: Frame) -> None:
         """Do what the commands meant, though ids and targets may differ."""

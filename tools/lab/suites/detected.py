@@ -1,10 +1,13 @@
-"""Faces, with no box given."""
+"""Faces and people, with no box given. All but `faces` need `edgetrack models get`."""
 
 import numpy as np
 
 from edgetrack_tools.evaluation.metrics import overlap
 from lab.clips import Clip
 from lab.suites.base import ON_TARGET, Figures, Goal, Player, Suite
+from lab.suites.crowd import crowd_figures
+
+PI_4_LATENCY = 0.25  # seconds, as estimated for YOLOX-Nano
 
 
 def faces(player: Player, clip: Clip) -> Figures:
@@ -20,10 +23,27 @@ def faces(player: Player, clip: Clip) -> Figures:
     return {"covered": float(np.mean([bool(ids) for ids in on_face])), "ids": len(set().union(*on_face)) or 1}
 
 
-SUITES = {"faces": Suite("single", "face", faces)}
+def people(player: Player, clip: Clip) -> Figures:
+    return crowd_figures(player, clip) if "people" in clip.facts else {}
+
+
+def _people(delay: float) -> Suite:
+    settings = {"max_targets": 32, "detector": {"delay_seconds": delay}}
+    return Suite("multi", "objects", people, lambda: settings, in_gate=False)
+
+
+SUITES = {
+    "faces": Suite("single", "face", faces, lambda: {"face": {"model": "haar"}}),
+    "yunet": Suite("single", "face", faces, lambda: {"face": {"model": "yunet"}}, in_gate=False),
+    "people": _people(0.0),
+    "people-late": _people(PI_4_LATENCY),
+}
+_TUNINGS = "edgetrack.profiles.detected.tuning", "edgetrack.detect.tuning"
+_FACES = {"covered": 1.0, "phantom": -2.0, "ids": -0.05, "ms": -0.2}
+_PEOPLE = {"mota": 1.0, "idf1": 1.0, "ms": -0.04}
 GOALS = {
-    "face": Goal(
-        ("edgetrack.profiles.detected.tuning",),
-        {"faces covered": 1.0, "faces phantom": -2.0, "faces ids": -0.05},
-    )
+    "face": Goal(_TUNINGS, {f"{s} {name}": w for s in ("faces", "yunet") for name, w in _FACES.items()}),
+    "objects": Goal(
+        _TUNINGS, {f"{s} {name}": w for s in ("people", "people-late") for name, w in _PEOPLE.items()}
+    ),
 }

@@ -11,6 +11,7 @@ import cv2
 import msgspec
 import numpy as np
 
+from edgetrack.detect.answers import Answer
 from edgetrack.errors import InputError
 from edgetrack.track import Box, Frame, Track
 
@@ -76,6 +77,7 @@ class Shot(msgspec.Struct, tag="frame"):
     picture: Picture
     detections: list[Box] | None
     tracks: list[Track] | None  # None while paused
+    answer: Answer | None = None  # the detector's, that arrived with this frame
 
 
 class End(msgspec.Struct, tag="end"):

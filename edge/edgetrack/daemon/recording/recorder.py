@@ -14,11 +14,12 @@ from edgetrack.daemon.commands import Add, Remove, Reset
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.portable import Portable
 from edgetrack.daemon.recording.format import Change, Keyframe, Picture, Shot
+from edgetrack.detect.answers import Answer
 from edgetrack.engine import Engine
 from edgetrack.faults import Fault
 from edgetrack.publish.message import OutputHealth
 from edgetrack.settings.loader import Settings
-from edgetrack.track import Box, Frame, Track
+from edgetrack.track import Frame, Track
 
 _BACKLOG_BYTES = 24 * 2**20  # of pictures that wait for the thread
 _BACKLOG_FRAMES = (2, 256)  # the least and the most, whatever their size
@@ -77,8 +78,8 @@ class Recorder(Observer):
             return
         assert self._engine is not None
         if self._in_step and self._has_room(capture.image):
-            detections = None if tracks is None else self._engine.detections
-            frame = capture.time, self._changes, capture.image.copy(), detections, tracks
+            answer = None if tracks is None else self._engine.answer
+            frame = capture.time, self._changes, capture.image.copy(), answer, tracks
             self._jobs.put(functools.partial(self._store_frame, *frame))
             self._changes = []
             if self._wants_keyframe:
@@ -134,9 +135,10 @@ class Recorder(Observer):
         seconds: float,
         changes: list[Change],
         image: Frame,
-        detections: list[Box] | None,
+        answer: Answer | None,
         tracks: list[Track] | None,
     ) -> None:
         # A slow processor catches up by not compressing.
         hurried = self._live and self._jobs.qsize() > self._capacity // 2
-        self.store(Shot(seconds, changes, Picture.of(image, compress=not hurried), detections, tracks))
+        boxes = [found.box for found in answer.detections or ()] if answer else None
+        self.store(Shot(seconds, changes, Picture.of(image, compress=not hurried), boxes, tracks, answer))

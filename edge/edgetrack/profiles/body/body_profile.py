@@ -23,7 +23,7 @@ from edgetrack.profiles.body.bit_rows import bounds
 from edgetrack.profiles.body.body import Body
 from edgetrack.profiles.body.tuning import BodyTuning
 from edgetrack.settings.tracker import TrackerSettings
-from edgetrack.track import Box, Frame, Point, Track
+from edgetrack.track import Frame, Point, Track
 from edgetrack.tracking.profile import Profile
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, FREE, LOST, TENTATIVE, TRACKING, Target
 
@@ -94,7 +94,7 @@ class BodyProfile(Profile):
     def set_background(self, image: Frame) -> None:
         self.background.set_background(self.picture)
 
-    def update(self, frame: Frame, time: float, detections: list[Box] | None) -> list[Track]:
+    def update(self, frame: Frame, time: float) -> list[Track]:
         size = self.picture.width, self.picture.height
         self.advance(time, self.lens.focal_length(size) if self.lens else DEFAULT_FOCAL_LENGTH * max(size))
         if not self.target.is_published():

@@ -64,7 +64,7 @@ class MaskedProfile(FollowingProfile):
             member.stage = FREE
         return super().add(box, time)
 
-    def update(self, frame: Frame, time: float, detections: list[Box] | None) -> list[Track]:
+    def update(self, frame: Frame, time: float) -> list[Track]:
         self.step(time)
         return sorted(self.tracks() + self.crowd.tracks(self.found_label), key=attrgetter("id"))
 

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 from edgetrack.appearance import make_appearances
 from edgetrack.appearance.base import BOX_DIMENSIONS
-from edgetrack.detect.face_detectors import make_detector
-from edgetrack.detect.faces import FaceFinder, same_face
-from edgetrack.detect.turned_faces import SideHaar
+from edgetrack.detect.boxes import same_face
+from edgetrack.detect.finder import Finder
+from edgetrack.detect.models import Model, face_model
 from edgetrack.errors import SettingsError
 from edgetrack.kernels.ignore import IgnoreMask
 from edgetrack.kernels.region import Region
@@ -31,12 +31,8 @@ SYSTEMS = {
     "template-paper": "edgetrack.profiles.hands.papers:TemplatePaperSystem",
 }
 
-OPENING_FRAMES = 4  # so many first frames search harder, since someone is often there already
-OPENING_SLICES = 3
-TURNED_EVERY = 3  # frames between looks for a face seen from the side
 RECHECK_SECONDS = 0.5
 DOUBT_SECONDS = 10.0  # a face unconfirmed for this long gives way to any other
-DOUBT_EVERY = 4  # frames between looks for that other
 
 
 class HandsProfile(Profile):
@@ -47,10 +43,9 @@ class HandsProfile(Profile):
 
     system: HandsSystem
     ignore: IgnoreMask
-    finders: list[FaceFinder]  # for frontal faces, and for turned ones unless the first finds those too
+    finder: Finder
     tint: Tint
     detected: Region
-    frames: int
     rechecked: float  # when the detector last looked at the face
     trusted_until: float
     warned: bool
@@ -63,13 +58,15 @@ class HandsProfile(Profile):
             )
         self.ignore = IgnoreMask(settings.ignore)
         self.system = resolve_name(SYSTEMS[settings.hands.system])(self)
-        face = settings.face
-        detectors = [make_detector(face.model), *([] if face.model else [SideHaar()])]
-        self.finders = [FaceFinder(self.ignore, detector, face.smallest) for detector in detectors]
+        self.finder = self.new_finder()
         self.tint = Tint()
         self.detected = Region()
         sides = ("left_hand", "right_hand") if settings.hands.mirrored else ("right_hand", "left_hand")
         self._parts = list(zip(self.targets(), ("face", *sides), strict=True))
+
+    @classmethod
+    def model(cls, settings: TrackerSettings) -> Model:
+        return face_model(settings.face, turned=True)
 
     def new_follower(self) -> Follower:
         """For a system that gives the face a filter of its own."""
@@ -83,15 +80,13 @@ class HandsProfile(Profile):
     def targets(self) -> list[Target]:
         return [self.system.face, *self.system.hands]
 
-    def update(self, frame: Frame, time: float, detections: list[Box] | None) -> list[Track]:
+    def update(self, frame: Frame, time: float) -> list[Track]:
         face, has_colour = self.system.face, self._check_colour()
         if face.stage != FREE:
             self.system.update(self.picture, time, has_colour)
-        self.detections = self._detect(time, detections)
-        for box in self.detections or ():
+        for box in self._detect(frame, time):
             if self._take(box, time):
                 break
-        self.frames += 1
         if face.stage == FREE:
             self._end_hands()
         tracks = [target.track(label) for target, label in self._parts if target.stage >= TRACKING]
@@ -118,32 +113,15 @@ class HandsProfile(Profile):
             )
         return False
 
-    def _detect(self, time: float, recorded: list[Box] | None) -> list[Box] | None:
-        """What the detectors find in this frame. When replaying, they only keep count of their slices."""
+    def _detect(self, frame: Frame, time: float) -> list[Box]:
+        """The faces in the answer that arrives with this frame, if one does."""
         face = self.system.face
-        slices: list[FaceFinder] = []
-        recheck = False
-        if face.stage in (FREE, LOST):
-            slices = self._searching_slices()
-        elif time - self.rechecked >= RECHECK_SECONDS:
-            self.rechecked, recheck = time, True
-        elif time > self.trusted_until and self.frames % DOUBT_EVERY == 0:
-            slices = self.finders[:1]
-        if recorded is not None:
-            for finder in slices:
-                finder.skip()
-            return recorded
-        if recheck:
-            box = self.finders[0].recheck(self.picture, face.region.box())
-            return [box] if box else []
-        found = [box for finder in slices for box in finder.scan(self.picture)]
-        return found if slices else None
-
-    def _searching_slices(self) -> list[FaceFinder]:
-        frontal, turned = self.finders[:1], self.finders[1:]
-        if self.frames < OPENING_FRAMES:
-            return frontal * OPENING_SLICES + (turned * OPENING_SLICES if self.frames >= 2 else [])
-        return turned if turned and self.frames % TURNED_EVERY == 0 else frontal
+        known = [] if face.stage in (FREE, LOST) else [face.region.box()]
+        due = known if time - self.rechecked >= RECHECK_SECONDS else []
+        searching = not known or time > self.trusted_until
+        if findings := self.finder.consult(self.picture, frame, time, known, due, searching):
+            self.rechecked = time
+        return [found.box for found in findings.strong] if findings else []
 
     def _take(self, box: Box, time: float) -> bool:
         """Let a detection confirm the face, or start a new person. Returns whether it was of use."""
@@ -159,8 +137,6 @@ class HandsProfile(Profile):
         self._end_hands()
         self.system.begin(self.picture, detected, time)
         self.rechecked, self.trusted_until = time - RECHECK_SECONDS, time
-        for finder in self.finders:
-            finder.start_sweep()
         return True
 
     def evaluations(self) -> int:

@@ -1,0 +1,73 @@
+"""What every detector offers."""
+
+from typing import ClassVar
+
+import cv2
+import numpy as np
+
+from edgetrack.detect.answers import Detection, Question
+from edgetrack.detect.tuning import FindingTuning
+from edgetrack.track import Box, Frame
+
+EXTERNAL = "external"
+MOST_ZOOM = 2.0  # enlarging further shows nothing new
+
+
+class Model:
+    """A detector, and what the tracker must know to ask it well. Only `detect` needs `load` to have run.
+
+    This base stands for a detector of the user's own, which is never asked.
+    """
+
+    name: ClassVar[str] = EXTERNAL
+    close_up: ClassVar[float] = 0.0  # the size, in its pixels, at which it sees a target well
+
+    def __init__(self, labels: tuple[str, ...], strong: float) -> None:
+        self.tuning = FindingTuning.shared()
+        self.labels = labels
+        self.strong = strong  # the score that starts a track; less only keeps one
+
+    def load(self) -> None:
+        """Raises SettingsError."""
+
+    def describe(self) -> str:
+        return self.name
+
+    def allowance(self) -> float:
+        """Thousands of its pixels for each usual frame."""
+        return 0.0
+
+    def sweep_zoom(self, width: int, height: int) -> float:
+        """At which it is shown the whole picture."""
+        return 1.0
+
+    def cost(self, columns: float, rows: float, whole: float) -> float:
+        """In pixels, of a question of this size. `whole` is the area of a sweep."""
+        return columns * rows
+
+    def detect(self, frame: Frame, question: Question) -> list[Detection]:
+        """In the picture's pixels."""
+        raise NotImplementedError
+
+
+def cut(frame: Frame, part: Box, zoom: float) -> Frame:
+    """A part of the frame in BGR, `zoom` times as large. Beyond the picture's edge, the edge repeats."""
+    left, top, width, height = part
+    size = max(1, round(width * zoom)), max(1, round(height * zoom))
+    fine = 2 if zoom < 0.5 else 1  # oversampling, against aliasing
+    x, y, w, h = map(round, part)
+    patch: Frame
+    if (x, y, w, h) == part and min(x, y) >= 0 and frame[y : y + h, x : x + w].shape[:2] == (h, w):
+        patch = np.asarray(cv2.resize(frame[y : y + h, x : x + w], (size[0] * fine, size[1] * fine)))
+    else:
+        step = 1 / (zoom * fine)
+        where = np.array([[step, 0, left + (step - 1) / 2], [0, step, top + (step - 1) / 2]])
+        flags, shape = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP, (size[0] * fine, size[1] * fine)
+        patch = np.asarray(cv2.warpAffine(frame, where, shape, flags=flags, borderMode=cv2.BORDER_REPLICATE))
+    patch = np.asarray(cv2.resize(patch, size, interpolation=cv2.INTER_AREA))
+    return np.dstack([patch] * 3) if patch.ndim == 2 else np.ascontiguousarray(patch[..., :3])
+
+
+def uncut(box: Box, part: Box, zoom: float) -> Box:
+    """Where a box in such a patch lies in the picture."""
+    return part[0] + box[0] / zoom, part[1] + box[1] / zoom, box[2] / zoom, box[3] / zoom

@@ -1,0 +1,51 @@
+"""Which detection belongs to which track. Strong ones choose first, as in ByteTrack (Zhang et al., 2022)."""
+
+from collections.abc import Callable, Sequence
+
+from edgetrack.detect.answers import Detection
+from edgetrack.detect.boxes import overlap
+from edgetrack.detect.finder import Findings
+from edgetrack.profiles.detected.tuning import DetectedTuning
+from edgetrack.profiles.detected.watch import Watch
+from edgetrack.tracking.target import TENTATIVE
+
+
+def match(watches: Sequence[Watch], findings: Findings, labels: Sequence[str]) -> dict[Watch, Detection]:
+    tuning, time, picture = DetectedTuning.shared(), findings.time, findings.picture
+    boxes = {watch: watch.box_at(time) for watch in watches}
+    pairs: dict[Watch, Detection] = {}
+
+    def pair_off(detections: list[Detection], affinity: Callable[[Watch, Detection], float]) -> None:
+        """Greedily, where the affinity is above zero."""
+        offers = [
+            (affinity(watch, found), watch, found)
+            for found in detections
+            if found not in pairs.values()
+            for watch in watches
+            if watch not in pairs and labels[watch.label] == found.label
+        ]
+        for worth, watch, found in sorted(offers, key=lambda offer: -offer[0]):
+            if worth > 0 and watch not in pairs and found not in pairs.values():
+                pairs[watch] = found
+
+    def in_place(watch: Watch, found: Detection) -> float:
+        shared = overlap(boxes[watch], found.box)
+        if shared < tuning.least_overlap or not watch.is_in_view():
+            return 0.0
+        return shared + tuning.likeness_weight * watch.likeness(picture, found.box)
+
+    def weakly(watch: Watch, found: Detection) -> float:
+        return overlap(boxes[watch], found.box) - tuning.weak_overlap if watch.is_in_view() else 0.0
+
+    def returning(watch: Watch, found: Detection) -> float:
+        if watch.follower.stage == TENTATIVE:
+            return 0.0
+        nearness = watch.nearness(found.box, time)
+        if watch.is_in_view() and not nearness:
+            return 0.0
+        return watch.likeness(picture, found.box) + tuning.nearness_bonus * nearness - tuning.returned
+
+    pair_off(findings.strong, in_place)
+    pair_off(findings.strong, returning)
+    pair_off(findings.detections, weakly)
+    return pairs
