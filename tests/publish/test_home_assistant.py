@@ -106,15 +106,12 @@ def test_no_old_presence_shows_once_the_board_is_online(broker, subscribe, clean
 
 
 @pytest.mark.parametrize("asked", [False, True])
-def test_pictures_and_the_select_come_only_when_asked_for(broker, subscribe, start_daemon, asked):
+def test_pictures_come_only_when_asked_for(broker, subscribe, start_daemon, asked):
     home = subscribe(broker)
-    wishes = ["mqtt.home_assistant=true"] + asked * [
-        "mqtt.home_assistant_picture=true",
-        "mqtt.profiles=['box']",
-    ]
+    wishes = ["mqtt.home_assistant=true"] + asked * ["mqtt.home_assistant_picture=true"]
     start_daemon(*DOOR, "--mqtt", broker.url, *(word for wish in wishes for word in ("--set", wish))).ready()
     entities = home[DISCOVERY].next()["components"]
-    assert ("arrival" in entities) == ("profile" in entities) == asked
+    assert ("arrival" in entities) == asked
     home[SUMMARY].next(lambda summary: summary["presence"] == "ON")
     if asked:
         assert "JFIF" in home[entities["arrival"]["image_topic"]].next()
@@ -146,7 +143,7 @@ def test_triggers_fire_and_a_refused_button_says_why(tmp_path, broker, subscribe
 
 
 def test_occupancy_outlasts_a_gap_but_not_the_off_delay():
-    summary = Summary(Device(settings_with(profiles=["face"])), off_delay=30)
+    summary = Summary(Device(settings_with()), off_delay=30)
 
     def shown(now):
         states = json.loads(summary.payload([], now))
@@ -163,7 +160,16 @@ def test_occupancy_outlasts_a_gap_but_not_the_off_delay():
     summary.note_status(status(), 150)
     assert shown(162) == ["OFF", "OFF", "ON"]
     assert shown(166) == ["OFF", "OFF", "OFF"]
-    assert json.loads(summary.payload([], 166))["occupancy_label_face"] is None  # nothing looks for faces
+
+
+def test_the_select_offers_what_may_be_chosen_and_other_profiles_entities_stay():
+    device = Device(settings_with())
+    assert {"face", "motion"} < set(device.components["profile"]["options"])
+    assert "occupancy_label_face" not in device.components and device.keeps("occupancy_label_face")
+    device = Device(settings_with(profiles=["body"]))
+    assert device.components["profile"]["options"] == ("body", "motion")
+    assert not device.keeps("occupancy_label_face")
+    assert "profile" not in Device(settings_with(profiles=[])).components
 
 
 def test_the_cause_names_every_fault_within_the_length_of_a_state():

@@ -54,13 +54,12 @@ class Device:
         self.trigger_topic = f"{self.summary_topic}/trigger"
         self.picture_topic = f"{self.summary_topic}/picture"
         self.zones = {f"zone_{_identifier(zone.name)}": zone.name for zone in settings.zones}
-        self.labels = _labels_of(settings.tracker, settings.tracker.profile)  # those now looked for
-        # Every selectable profile's labels have entities, so that none vanishes from an automation.
-        profiles = list(dict.fromkeys([*settings.mqtt.profiles, settings.tracker.profile or "box"]))
-        self.places = _places(settings, profiles)
+        self.places = _places(settings, settings.tracker.profile)
+        # Not announced, but not removed either: a change of profile must not cost an automation its entity.
+        self._dormant = {key for profile in settings.mqtt.profiles for key in _places(settings, profile)}
         self.components = self._sensors() | self._triggers()
         if settings.mqtt.commands:
-            self.components |= self._controls(profiles if settings.mqtt.profiles else [])
+            self.components |= self._controls(settings.mqtt.profiles, settings.tracker.profile)
         if settings.mqtt.home_assistant_picture:
             picture = {"platform": "image", "name": "Last arrival", "image_topic": self.picture_topic}
             self.components["arrival"] = picture
@@ -70,6 +69,9 @@ class Device:
             if component["platform"] in ("sensor", "binary_sensor", "switch", "select"):
                 # A summary may be older than the entity, which is then unknown.
                 component["value_template"] = f"{{{{ value_json.get('{key}') }}}}"
+
+    def keeps(self, key: str) -> bool:
+        return key in self.components or key in self._dormant
 
     def document(self, removed: Components | None = None) -> bytes:
         return encode(
@@ -117,7 +119,7 @@ class Device:
             for key, (what, where) in triggers.items()
         }
 
-    def _controls(self, profiles: list[Any]) -> Components:
+    def _controls(self, profiles: tuple[str, ...], running: str | None) -> Components:
         controls: Components = {
             "pause": {
                 "platform": "switch",
@@ -131,7 +133,8 @@ class Device:
         }
         if profiles:
             choice = _command("profile", profile="{{ value }}")
-            controls["profile"] = {"platform": "select", "options": profiles, "command_template": choice}
+            options = profiles if running in profiles else (*profiles, running)
+            controls["profile"] = {"platform": "select", "options": options, "command_template": choice}
         return {
             key: control | {"name": key.capitalize(), "command_topic": f"{self._root}/command"}
             for key, control in controls.items()
@@ -158,17 +161,15 @@ def _labels_of(tracker: TrackerSettings, profile: str | None) -> tuple[str, ...]
     return ("object",)
 
 
-def _places(settings: Settings, profiles: list[Any]) -> dict[str, Place]:
-    zones = [zone.name for zone in settings.zones]
+def _places(settings: Settings, profile: str | None) -> dict[str, Place]:
+    zones, labels = [zone.name for zone in settings.zones], _labels_of(settings.tracker, profile)
     places = {"occupancy": Place("Occupancy")}
     for zone in zones:
         places[f"occupancy_zone_{_identifier(zone)}"] = Place(f"{zone} occupancy", zone=zone)
-    for profile in profiles:
-        for label in _labels_of(settings.tracker, profile):
-            places[f"occupancy_label_{_identifier(label)}"] = Place(f"{label} occupancy", label=label)
-    if "objects" in profiles:
-        pairs = itertools.product(_labels_of(settings.tracker, "objects"), zones)
-        for label, zone in itertools.islice(pairs, _MOST_PAIRS):
+    for label in labels:
+        places[f"occupancy_label_{_identifier(label)}"] = Place(f"{label} occupancy", label=label)
+    if profile == "objects":
+        for label, zone in itertools.islice(itertools.product(labels, zones), _MOST_PAIRS):
             pair = _identifier(f"{label}\n{zone}")
             places[f"occupancy_pair_{pair}"] = Place(f"{label} in {zone}", zone, label)
     return places

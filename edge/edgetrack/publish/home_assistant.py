@@ -158,9 +158,7 @@ class HomeAssistantOutput(MqttOutput):
         except (msgspec.DecodeError, UnicodeError, RecursionError):
             return False
         device = self._device
-        gone = {
-            key: {"platform": old.platform} for key, old in earlier.items() if key not in device.components
-        }
+        gone = {key: {"platform": old.platform} for key, old in earlier.items() if not device.keeps(key)}
         for document in (device.document(gone), device.document()) if gone else ():
             self.post(Letter(device.discovery_topic, document, retain=True))
         return bool(gone)

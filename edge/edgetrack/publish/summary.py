@@ -72,8 +72,7 @@ class Summary:
     def _occupancy(self, key: str, now: float) -> str | None:
         if now < self._held_until.get(key, -math.inf):
             return "ON"
-        looked_for = self.device.places[key].label in (None, *self.device.labels)
-        return "OFF" if looked_for and now >= self._sees_since + _SETTLING else None
+        return "OFF" if now >= self._sees_since + _SETTLING else None
 
     def _board(self, now: float) -> dict[str, object]:
         if self._status is None:

@@ -1,7 +1,7 @@
 """The tables of the transports, and `[publish]`."""
 
 import re
-from typing import Annotated, ClassVar, NamedTuple
+from typing import Annotated, ClassVar, NamedTuple, get_args
 from urllib.parse import unquote, urlsplit
 
 from msgspec import Meta
@@ -158,7 +158,7 @@ class MqttSettings(Section, frozen=True):
         Meta(
             max_length=16, description="What the command `profile`, and Home Assistant's select, may choose."
         ),
-    ] = ()
+    ] = get_args(ProfileName)
     home_assistant: Annotated[bool, Meta(description="Appear as a device in Home Assistant.")] = False
     home_assistant_prefix: Annotated[
         str,
