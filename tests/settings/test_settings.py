@@ -49,7 +49,7 @@ def test_files_load_alike_however_they_were_saved(tmp_path, encoding, newline):
         ("particles = 5", "did you mean tracker.particles?"),
         ("[tracker]\nparticles = 1", "tracker.particles = 1 is not allowed; use a whole number from 3 to"),
         ("[tracker]\nparticles = true", "tracker.particles = true is not allowed"),
-        ("[tracker]\nprofile = 'color'", '"color" is not allowed (did you mean colour?); use one of'),
+        ("[tracker]\nprofile = 'colur'", '"colur" is not allowed (did you mean colour?); use one of'),
         ("[tracker.colour]\nname = 'gren'", "(did you mean green?)"),
         ("[camera]\nfps = nan", "camera.fps = nan is not allowed; use a number from 0.1 to 1000"),
         ("[camera]\nrotate = 45", "one of 0, 90, 180, 270"),
@@ -67,14 +67,53 @@ def test_files_load_alike_however_they_were_saved(tmp_path, encoding, newline):
         ("[[zones]]\nname = 'a'\npolygon = [[0, 0], [640, 0], [1, 1]]", "zones[0].polygon[1] = [640, 0]"),
         ("[[zones]]\nname = 'a'\npolygon = [[0, 0], [0.5, 0.5], [1, 1]]", "has no area"),
         ("[[zones]]\nname = 'a'\npolygon = [[0, 0], [1, 0], [1, 1]]\n" * 2, "two zones are named"),
+        (
+            '[[zones]]\nname = "a\\nb"',
+            "is not allowed; use 1 to 64 characters on one line",
+        ),
+        ("[tracker.color]\n[tracker.colour]", '"color" and "colour" are the same setting'),
+        ("a." * 30_000 + "a = 1", "over 16 levels deep"),
+        ("[" + "'a'." * 30_000 + "a]", "over 16 levels deep"),
+        ("boxes = " + "[" * 30_000, "over 16 levels deep"),
+        ("a = " + "{a = " * 30_000, "over 16 levels deep"),
+        ("a = " + "9" * 30_000, "too large to read"),
+        ("#" * 2**20 + "\n", "is over 1 MB"),
         ("# café".encode("cp1252"), "line 1 is not Unicode text; save the file as UTF-8"),
     ],
+    ids=lambda value: ascii(value)[:40],
 )
 def test_a_bad_file_gets_one_line_with_the_cause(tmp_path, text, message):
     with pytest.raises(SettingsError, match=re.escape(message)) as caught:
         load(tmp_path, text)
     assert "settings.toml" in str(caught.value)
     assert "\n" not in str(caught.value)
+
+
+def test_dots_and_brackets_in_text_and_numbers_are_no_nesting(tmp_path):
+    corners = ", ".join(f"[0.{n:02}, 0.{n * n:04}]" for n in range(40))
+    text = f"# {'[.' * 40}\n[[zones]]\nname = '{'[.' * 30}'\npolygon = [{corners}]"
+    assert len(load(tmp_path, text).zones[0].polygon) == 40
+
+
+@pytest.mark.parametrize(
+    "override", [("a." * 30_000 + "a", "1"), ("boxes", "[" * 30_000)], ids=["key", "value"]
+)
+def test_an_endless_override_is_refused(tmp_path, override):
+    with pytest.raises(SettingsError, match=r"^.{20,300}$"):
+        load(tmp_path, "", override)
+
+
+def test_color_is_colour(tmp_path):
+    text = "[tracker]\nprofile = 'Color'\n[tracker.color]\nfile = 'color.json'"
+    tracker = load(tmp_path, text, ("tracker.color.name", "red")).tracker
+    assert (tracker.profile, tracker.colour.name) == ("colour", "red")
+    assert tracker.colour.file == str(tmp_path / "color.json")
+
+
+def test_a_number_is_a_folder_where_there_is_one(tmp_path):
+    assert load(tmp_path, "camera.source = 7").camera.source == "7"
+    (tmp_path / "7").mkdir()
+    assert load(tmp_path, "camera.source = 7").camera.source == str(tmp_path / "7")
 
 
 def test_overrides_take_the_type_of_their_setting(tmp_path):

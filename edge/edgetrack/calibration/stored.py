@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 import msgspec
 
 from edgetrack.errors import InputError
-from edgetrack.files import read_text, write_atomically
+from edgetrack.files import read_nested, write_atomically
 
 _FLAT_LIST = re.compile(r"\[[^\[\]{}]*\]")
 
@@ -37,7 +37,7 @@ class Stored(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
     def load(cls, path: Path) -> Self:
         remedy = f"make one with `edgetrack calibrate {cls.KIND}`"
         try:
-            values = msgspec.json.decode(read_text(path), type=dict[str, object])
+            values = msgspec.json.decode(read_nested(path), type=dict[str, object])
             header = msgspec.convert(values, _Header)
             if header.format != f"edgetrack-{cls.KIND}":
                 raise InputError(f"{path} is of format {header.format!r}, not a {cls.KIND} file; {remedy}")

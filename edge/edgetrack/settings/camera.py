@@ -1,6 +1,8 @@
 """The `[camera]` table."""
 
+import os
 import re
+from pathlib import Path
 from typing import Annotated, Literal, TypeAlias
 
 from msgspec import Meta
@@ -28,8 +30,15 @@ class CameraSettings(Section, frozen=True):
     height: Annotated[_Side, Meta(description="Pixels to ask of a Pi or USB camera.")] = 480
     fps: Annotated[
         float,
-        Meta(ge=0.1, le=1000, description="Frames a second of a Pi or USB camera, a folder, or the demo."),
+        Meta(
+            ge=0.1,
+            le=1000,
+            description="Frames a second of a Pi or USB camera, a folder, the demo, or a bare video stream.",
+        ),
     ] = 30.0
+    retime: Annotated[
+        bool, Meta(description="Time a video's frames by `fps`, not as the file says. `--fps` sets both.")
+    ] = False
     rotate: Annotated[Literal[0, 90, 180, 270], Meta(description="Degrees clockwise.")] = 0
     flip: Annotated[
         Literal["none", "horizontal", "vertical"],
@@ -39,6 +48,13 @@ class CameraSettings(Section, frozen=True):
         Literal["auto", "mjpg", "yuyv"],
         Meta(description="What a USB camera sends. `auto` is `yuyv` up to 640x480 and `mjpg` above."),
     ] = "auto"
+    focus: Annotated[
+        Literal["continuous"] | Annotated[float, Meta(ge=0.01, le=1000)],
+        Meta(
+            extra={"allowed": "continuous, or metres from 0.01 to 1000"},
+            description="How a Pi camera focuses, if its lens can: all the time, or at one distance.",
+        ),
+    ] = "continuous"
     lock_exposure: Annotated[
         bool, Meta(description="Hold a Pi camera's exposure and white balance once they have settled.")
     ] = False
@@ -58,8 +74,8 @@ class CameraSettings(Section, frozen=True):
     ] = True
 
 
-def source_kind(source: str) -> SourceKind:
-    """What a `source` names. A file called like one of the words is reached as `./demo`."""
+def source_kind(source: str, folder: Path = Path()) -> SourceKind:
+    """What a `source` names, seen from a folder. A file called like one of the words is reached as `./demo`."""
     word = source.lower()
     if word == "auto":
         return "auto"
@@ -67,6 +83,8 @@ def source_kind(source: str) -> SourceKind:
         return "demo"
     if re.fullmatch(r"pi(:[0-9]{1,3})?", word):
         return "pi"
-    if re.fullmatch(r"[0-9]{1,3}|/dev/(?!shm/|fd/|stdin).+", word):
+    if re.fullmatch(r"[0-9]{1,3}", word):
+        return "file" if os.path.isdir(folder / word) else "usb"  # noqa: PTH112 (Path's can raise)
+    if re.fullmatch(r"/dev/(?!shm/|fd/|stdin).+", word):
         return "usb"
     return "stream" if re.match(r"[a-z][a-z0-9+]*://", word) else "file"

@@ -12,7 +12,7 @@ from msgspec import Meta
 from msgspec import inspect as kinds
 
 from edgetrack.errors import InputError, SettingsError
-from edgetrack.files import read_text
+from edgetrack.files import MAX_LEVELS, read_nested
 from edgetrack.limits import MAX_TARGETS
 from edgetrack.settings import schema
 from edgetrack.settings.calibration import CalibrationSettings
@@ -89,7 +89,7 @@ def load_settings(
     values = {} if path is None else _read(path)
     merged = {**(base or {}), **values}
     for key, value in overrides:
-        merged = _with_value(merged, key.split("."), value)
+        merged = _with_value(merged, schema.british(key).split(".", MAX_LEVELS), value)
     try:
         settings = schema.convert(merged, Settings)
     except SettingsError as error:
@@ -118,21 +118,25 @@ def _fault_in(values: Mapping[str, object]) -> str | None:
 
 
 def _read(path: Path) -> dict[str, Any]:
+    """Its tables, not yet checked, with keys in our spelling and paths made absolute."""
     try:
-        text = read_text(path)
+        text = read_nested(path)
         values = tomllib.loads(text)
     except InputError as error:
         raise SettingsError(error) from None
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f"{path} is not valid TOML: {error}; {_syntax_remedy(text, error)}") from None
-    except (RecursionError, ValueError):
+    except ValueError:
         raise SettingsError(f"{path} holds a value too large to read; is it the right file?") from None
     version = values.get("version")
     if isinstance(version, int) and version > VERSION:
         raise SettingsError(
             f"{path} has version = {version}, but this edgetrack reads up to {VERSION}; upgrade edgetrack"
         )
-    return _anchored_values(values, path.absolute().parent)
+    try:
+        return _anchored_values(values, path.absolute().parent)
+    except SettingsError as error:
+        raise SettingsError(f"{path}: {error}") from None
 
 
 def _syntax_remedy(text: str, error: tomllib.TOMLDecodeError) -> str:
@@ -154,20 +158,21 @@ def _anchored_values(values: dict[str, Any], folder: Path) -> dict[str, Any]:
     anchored: dict[str, Any] = _anchored(values, kinds.type_info(Settings), folder)
     camera = anchored.get("camera")
     source = camera.get("source") if isinstance(camera, dict) else None
-    if source and isinstance(source, str) and source_kind(source) == "file":
-        return _with_value(anchored, ["camera", "source"], _beside(folder, source))
+    if type(source) in (str, int) and source != "" and source_kind(str(source), folder) == "file":
+        return _with_value(anchored, ["camera", "source"], _beside(folder, str(source)))
     return anchored
 
 
 def _anchored(value: Any, kind: kinds.Type, folder: Path) -> Any:
-    core = schema.bare(kind)
-    if isinstance(value, str) and value and schema.notes(kind).get("path"):
+    core, notes = schema.bare(kind), schema.notes(kind)
+    if isinstance(value, str) and value and notes.get("path") and value not in notes.get("names", ()):
         return _beside(folder, value)
     if isinstance(value, list) and isinstance(core, kinds.VarTupleType):
         return [_anchored(item, core.item_type, folder) for item in value]
     if isinstance(value, dict) and isinstance(core, kinds.StructType):
         known = {field.encode_name: field.type for field in core.fields}
-        return {key: _anchored(item, known.get(key, kinds.AnyType()), folder) for key, item in value.items()}
+        items = schema.respelled(value).items()
+        return {key: _anchored(item, known.get(key, kinds.AnyType()), folder) for key, item in items}
     return value
 
 

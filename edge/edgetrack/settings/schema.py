@@ -14,16 +14,17 @@ import msgspec
 from msgspec import inspect as kinds
 
 from edgetrack.errors import SettingsError
+from edgetrack.files import is_too_deep
 from edgetrack.redact import redact
 
 
 class Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """A table of settings. Each field is `Annotated[type, Meta(description=...)]` with a default.
 
-    `Meta(extra=...)` may hold `path` (a file, relative to the settings file), `allowed` (words for
-    what a pattern accepts) and `default` (words for a computed one). Lists are tuples. `__post_init__`
-    checks fields against each other, and raises SettingsError. Subclasses repeat `frozen=True`, for the
-    type checker.
+    `Meta(extra=...)` may hold `path` (a file, relative to the settings file), `names` (values of such a
+    field that are not files), `allowed` (words for what a pattern accepts) and `default` (words for a
+    computed one). Lists are tuples. `__post_init__` checks fields against each other, and raises
+    SettingsError. Subclasses repeat `frozen=True`, for the type checker.
     """
 
 
@@ -97,6 +98,19 @@ def suggestion(word: str, names: Iterable[str]) -> str:
     return f" (did you mean {nearest[0]}?)" if nearest else ""
 
 
+def british(word: str) -> str:
+    """Our spelling of a key or a choice."""
+    return word.replace("color", "colour").replace("center", "centre")
+
+
+def respelled(table: Mapping[Any, object]) -> dict[str, object]:
+    """A table with its keys in our spelling."""
+    for key in table:
+        if (ours := british(str(key))) != key and ours in table:
+            raise SettingsError(f"{shown(key)} and {shown(ours)} are the same setting; give only one")
+    return {british(str(key)): value for key, value in table.items()}
+
+
 def shown(value: object) -> str:
     """A value for a message: on one line, short, and without passwords."""
     text = msgspec.json.encode(value, enc_hook=str).decode() if _is_plain(value) else ascii(value)
@@ -159,10 +173,10 @@ def _fit_union(value: object, kind: kinds.UnionType, key: str) -> object:
 
 
 def _parse_argument(text: Argument, kind: kinds.Type) -> object:
-    if isinstance(kind, kinds.StrType) and not text.startswith(('"', "'")):
+    if (isinstance(kind, kinds.StrType) and not text.startswith(('"', "'"))) or is_too_deep(text):
         return str(text)
     for spelling in (text, text.lower(), f"[{text}]"):
-        with contextlib.suppress(tomllib.TOMLDecodeError):
+        with contextlib.suppress(ValueError):  # bad TOML, or an endless number
             return tomllib.loads(f"value = {spelling}")["value"]
     with contextlib.suppress(ValueError):
         return float(text)  # TOML refuses ".5"
@@ -177,9 +191,9 @@ def _fit_table(values: object, kind: kinds.StructType, key: str) -> object:
     prefix = f"{key}." if key else ""
     known = {field.encode_name: field for field in kind.fields}
     checked = {}
-    for name, value in values.items():
+    for name, value in respelled(values).items():
         if name not in known:
-            raise SettingsError(_unknown(str(name), kind, prefix))
+            raise SettingsError(_unknown(name, kind, prefix))
         checked[known[name].name] = _checked(value, known[name].type, prefix + name)
     for name, field in known.items():
         if field.required and field.name not in checked:
@@ -191,7 +205,7 @@ def _unknown(name: str, kind: kinds.StructType, prefix: str) -> str:
     here = [field.encode_name for field in kind.fields]
     misplaced = [path for path in _paths(kind) if path.endswith(f".{name.lower()}")]
     hint = f" (did you mean {prefix}{misplaced[0]}?)" if misplaced else suggestion(name, here)
-    label = name if name.isprintable() else ascii(name)
+    label = name if name.isprintable() and len(name) <= _LONGEST_SHOWN else shown(name)
     return f"{prefix}{label} is not a setting{hint}; use one of {', '.join(here)}"
 
 
@@ -238,7 +252,7 @@ def _fit_scalar(value: Any, kind: kinds.Type) -> object:
 
 
 def _plain_spelling(choice: object) -> str:
-    return str(choice).strip().casefold().replace("_", "-")
+    return british(str(choice).strip().casefold().replace("_", "-"))
 
 
 def _text_fits(text: str, kind: kinds.StrType) -> bool:

@@ -23,7 +23,7 @@ class Zone(Section, frozen=True):
         str,
         Meta(
             pattern=r"\A[^\x00-\x1f]{1,64}\Z",
-            extra={"allowed": "1 to 64 characters"},
+            extra={"allowed": "1 to 64 characters on one line, without tabs"},
             description="Its name in events and counts.",
         ),
     ]
