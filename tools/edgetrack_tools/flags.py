@@ -10,10 +10,12 @@ from edgetrack.errors import SettingsError
 from edgetrack.settings.loader import Override, Settings, load_settings
 from edgetrack.settings.schema import Argument, shown
 from edgetrack.track import Box
+from edgetrack_tools.ranges import between
 
 # Flags that are short for one setting. A command need not have them all.
 _SHORTHANDS = {
     "source": "camera.source",
+    "fps": "camera.fps",
     "profile": "tracker.profile",
     "node": "node",
     "udp": "udp.to",
@@ -45,10 +47,21 @@ def add_tracker_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def add_source_flag(parser: argparse.ArgumentParser) -> None:
-    """--source."""
+    """--source and --fps."""
     parser.add_argument(
         "--source",
         help="auto, pi, a USB camera's index or path, a stream's URL, a video, a folder of pictures, or demo",
+    )
+    add_fps_flag(parser)
+
+
+def add_fps_flag(parser: argparse.ArgumentParser) -> None:
+    """--fps, for a command that names its footage in another way than by --source."""
+    parser.add_argument(
+        "--fps",
+        type=between(0.1, 1000.0),
+        metavar="RATE",
+        help="the frames a second that footage was shot at, in place of its own, or to ask of a camera",
     )
 
 
@@ -65,12 +78,18 @@ def add_output_flags(parser: argparse.ArgumentParser) -> None:
 
 def settings_from(arguments: argparse.Namespace, base: Mapping[str, object] | None = None) -> Settings:
     """Defaults, then `base`, --config, --set and the other flags. Reads the file anew at each call."""
+    return load_settings(vars(arguments).get("config"), overrides_from(arguments), base)
+
+
+def overrides_from(arguments: argparse.Namespace) -> list[Override]:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     overrides = [_parse_assignment(text) for text in given.get("set", [])]
     overrides += [(key, given[flag]) for flag, key in _SHORTHANDS.items() if flag in given]
+    if "fps" in given:
+        overrides.append(("camera.retime", True))
     if "box" in given:
         overrides.append(("boxes", [parse_box(text) for text in given["box"]]))
-    return load_settings(given.get("config"), overrides, base)
+    return overrides
 
 
 def settings_for_labels(arguments: argparse.Namespace) -> Settings:

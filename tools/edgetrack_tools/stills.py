@@ -78,7 +78,7 @@ class Stills:
             return iter([Capture(read_picture(Path(source)), 0.0)])
         if source_kind(source) not in ("file", "demo"):
             return self._watch(source, thinned=thinned)
-        footage = open_footage(CameraSettings(source=source, fps=self._camera.fps))
+        footage = open_footage(replace(self._camera, source=source, rotate=0, flip="none"))
         step = 1 + (footage.frame_count or 0) // _MOST_PICTURES if thinned else 1
         return itertools.islice(footage, 0, None, step)
 

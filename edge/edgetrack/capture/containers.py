@@ -1,11 +1,20 @@
-"""Tells a truncated video from a whole one, by the lengths that its container declares."""
+"""Tells whether a video has a container, and whether it is as long as that declares."""
 
+import re
 import struct
 from pathlib import Path
 from typing import BinaryIO
 
 _MATROSKA = b"\x1a\x45\xdf\xa3"
 _MAX_PARTS = 100_000
+# An H.264 or H.265 start code and unit header, a JPEG, or the boundary before one in a saved web stream.
+_BARE = re.compile(rb"\x00{2,3}\x01[\x00-\x7f](?!ftyp)|\xff\xd8\xff|\s*--")
+
+
+def is_bare(path: Path) -> bool:
+    """Whether it is only pictures, one after another and without times, as rpicam-vid writes them."""
+    with path.open("rb") as file:
+        return _BARE.match(file.read(12)) is not None
 
 
 def is_cut_short(path: Path) -> bool:

@@ -1,16 +1,19 @@
 """A folder of pictures, in the order a person would put them."""
 
+import contextlib
+import functools
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import cast
 
 import cv2
 import numpy as np
 
+from edgetrack.capture.levels import SAMPLES, Levels, Pixels, as_bgr
+from edgetrack.capture.quiet import muted_codecs, silence_opencv
 from edgetrack.capture.source import Capture
-from edgetrack.capture.video import silence_opencv
 from edgetrack.errors import InputError
+from edgetrack.files import MAX_PICTURE_BYTES, MAX_PICTURE_PIXELS, read_bytes
 from edgetrack.track import Frame
 
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".ppm", ".pgm")
@@ -33,7 +36,7 @@ class PictureFolder:
     def __iter__(self) -> Iterator[Capture]:
         shape = None
         for index, path in enumerate(self.paths):
-            image = read_picture(path)
+            image = read_picture(path, self.levels)
             shape = shape or image.shape
             if image.shape != shape:
                 raise InputError(
@@ -42,22 +45,38 @@ class PictureFolder:
                 )
             yield Capture(image, index / self.fps)
 
+    @functools.cached_property
+    def levels(self) -> Levels | None:
+        if _decode(self.paths[0]).dtype == np.uint8:
+            return None
+        return Levels.of(self._samples())
 
-def read_picture(path: Path) -> Frame:
-    """One picture as 8-bit BGR, turned upright by its EXIF data."""
+    def _samples(self) -> Iterator[Pixels]:
+        for path in self.paths[:: 1 + self.frame_count // SAMPLES]:
+            with contextlib.suppress(InputError):  # it is reported in its turn
+                yield _decode(path)
+
+
+def read_picture(path: Path, levels: Levels | None = None) -> Frame:
+    """One picture as 8-bit BGR. A deeper one is scaled by the levels given, or else by its own."""
+    pixels = _decode(path)
+    return as_bgr(pixels) if pixels.dtype == np.uint8 else (levels or Levels.of([pixels])).apply(pixels)
+
+
+def _decode(path: Path) -> Pixels:
+    """Turned upright by its EXIF data."""
     silence_opencv()
+    data = np.frombuffer(read_bytes(path, MAX_PICTURE_BYTES), np.uint8)
     try:
-        data = np.frombuffer(path.read_bytes(), np.uint8)
-        image = cv2.imdecode(data, cv2.IMREAD_COLOR)
-    except OSError as error:
-        raise InputError(
-            f"cannot read {path}: {error.strerror}; check the path and its permissions"
-        ) from None
-    except cv2.error:
-        image = None
-    if image is None:
+        with muted_codecs():
+            pixels = cv2.imdecode(data, cv2.IMREAD_ANYCOLOR | cv2.IMREAD_ANYDEPTH)
+    except cv2.error as error:
+        if "CV_IO_MAX_IMAGE" in str(error):
+            raise InputError(f"{path} has over {MAX_PICTURE_PIXELS:,} pixels; make it smaller") from None
+        pixels = None
+    if pixels is None:
         raise InputError(f"{path} is damaged or not a picture; replace or remove it")
-    return cast(Frame, image)
+    return pixels
 
 
 def _is_picture(path: Path) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from edgetrack.capture.demo import ALL_IN_VIEW, LAP, DemoScene
 from edgetrack.capture.folder import PictureFolder
+from edgetrack.capture.levels import Levels
 from edgetrack.capture.orient import orient
 from edgetrack.capture.source import Capture, Footage
 from edgetrack.capture.video import VideoFile
@@ -19,11 +20,20 @@ def open_footage(settings: CameraSettings, *, boxed: bool = False, endless: bool
     The keywords concern the demo. It begins empty, so when targets are `boxed` in the first frame
     it skips to where all are in view. It ends after one lap, unless `endless`.
     """
-    source, kind = settings.source, source_kind(settings.source)
-    if kind == "demo":
+    if source_kind(settings.source) == "demo":
         start = ALL_IN_VIEW if boxed else 0.0
         return _Oriented(DemoScene(settings.fps, start, None if endless else LAP - start), settings)
-    if kind != "file":
+    return _Oriented(_open_files(settings), settings)
+
+
+def levels_of(settings: CameraSettings) -> Levels | None:
+    """How the source is scaled, if it is footage of over 8 bits. A picture of the same scene needs the same."""
+    return _open_files(settings).levels if source_kind(settings.source) == "file" else None
+
+
+def _open_files(settings: CameraSettings) -> PictureFolder | VideoFile:
+    source = settings.source
+    if source_kind(source) != "file":
         raise InputError(f"{shown(source)} is a camera; give a video file, a folder of pictures, or demo")
     path = Path(source)
     try:
@@ -31,7 +41,9 @@ def open_footage(settings: CameraSettings, *, boxed: bool = False, endless: bool
     except OSError as error:
         hint = suggestion(source, ["auto", "demo"])
         raise InputError(f"cannot open {source}: {error.strerror}{hint}; check the path") from None
-    return _Oriented(PictureFolder(path, settings.fps) if path.is_dir() else VideoFile(path), settings)
+    return (
+        PictureFolder(path, settings.fps) if path.is_dir() else VideoFile(path, settings.fps, settings.retime)
+    )
 
 
 class _Oriented:

@@ -9,8 +9,8 @@ from typing import cast
 import cv2
 
 from edgetrack.capture import v4l2
+from edgetrack.capture.quiet import muted_codecs, silence_opencv
 from edgetrack.capture.source import CameraError, Capture
-from edgetrack.capture.video import silence_opencv
 from edgetrack.redact import redact
 from edgetrack.settings.camera import CameraSettings
 from edgetrack.track import Crop, Frame
@@ -30,7 +30,8 @@ class _OpenCvCamera:
         for _ in range(_UNDECODABLE_IN_A_ROW):
             self.skip()
             taken = self._capture_time()
-            ok, image = self._video.retrieve()
+            with muted_codecs():
+                ok, image = self._video.retrieve()
             if ok and image is not None and image.size:
                 return Capture(cast(Frame, image), taken)
         raise CameraError("its pictures cannot be decoded; try another camera.format, or a smaller size")

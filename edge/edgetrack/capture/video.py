@@ -1,55 +1,69 @@
 """Video files, upright and with the times that the file gives."""
 
+import functools
+import itertools
+import logging
 import math
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import cast
 
 import cv2
 
-from edgetrack.capture.containers import is_cut_short
+from edgetrack.capture.containers import is_bare, is_cut_short
+from edgetrack.capture.levels import SAMPLES, Levels, Pixels
+from edgetrack.capture.quiet import silence_opencv
 from edgetrack.capture.source import Capture
 from edgetrack.errors import InputError
-from edgetrack.track import Frame
 
-_FALLBACK_FPS = 30.0
+_GUESSED_FPS = 25  # what FFmpeg says of a bare stream that states no rate
+_GREY_16 = int.from_bytes(b"Y1\x00\x10", "little")  # FFmpeg's tag for gray16le
 _RETRIES = 30  # unreadable frames in a row that mean the end
 
-
-def silence_opencv() -> None:
-    """Stop OpenCV and FFmpeg from printing: we report faults ourselves, and they would show passwords."""
-    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
-    if "OPENCV_LOG_LEVEL" not in os.environ:
-        # Where the function lives depends on OpenCV's version.
-        logging = getattr(cv2.utils, "logging", cv2)
-        logging.setLogLevel(0)
+_log = logging.getLogger("edgetrack")
 
 
 class VideoFile:
-    """Footage from any file that FFmpeg decodes."""
+    """Footage from any file that FFmpeg decodes. `fps` serves where it has no rate, or with `retime`."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, fps: float = 30.0, retime: bool = False) -> None:
         self._path = path
         video = self._open()
-        fps, count = video.get(cv2.CAP_PROP_FPS), video.get(cv2.CAP_PROP_FRAME_COUNT)
+        stated, count = video.get(cv2.CAP_PROP_FPS), video.get(cv2.CAP_PROP_FRAME_COUNT)
         video.release()
-        self.fps = fps if 0 < fps <= 10_000 else _FALLBACK_FPS
+        has_no_rate = not 0 < stated <= 10_000 or (stated == _GUESSED_FPS and is_bare(path))
+        if has_no_rate and not retime:
+            _say_assumed(path, fps)
+        self._ignores_stamps = retime or is_bare(path)
+        self.fps = fps if retime or has_no_rate else stated
         self.frame_count = int(count) if 0 < count < 2**40 else None
+
+    @functools.cached_property
+    def levels(self) -> Levels | None:
+        video = self._open()
+        try:
+            if video.get(cv2.CAP_PROP_CODEC_PIXEL_FORMAT) != _GREY_16:
+                return None
+            step = 1 + (self.frame_count or 0) // SAMPLES
+            return Levels.of(itertools.islice(_pictures(video), 0, None, step))
+        finally:
+            video.release()
 
     def __iter__(self) -> Iterator[Capture]:
         video = self._open()
         count, time, origin, last_stamp = 0, 0.0, 0.0, -math.inf
         try:
-            while (image := _next_picture(video)) is not None:
+            for picture in _pictures(video):
                 stamp = video.get(cv2.CAP_PROP_POS_MSEC) / 1000
-                if stamp > last_stamp and count:
+                if self._ignores_stamps:
+                    time = count / self.fps
+                elif stamp > last_stamp and count:
                     time = max(stamp - origin, math.nextafter(time, math.inf))
                 else:  # the first frame, or stamps that stall or jump back: go on at the nominal rate
                     time = time + 1 / self.fps if count else 0.0
                     origin = stamp - time
                 last_stamp = stamp
-                yield Capture(image, time)
+                yield Capture(self.levels.apply(picture) if self.levels else picture, time)
                 count += 1
         finally:
             video.release()
@@ -72,13 +86,21 @@ class VideoFile:
             cause = "is truncated" if is_cut_short(path) else "is not a video that can be decoded"
             raise InputError(f"{path} {cause}; copy or convert it again")
         video.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)  # off by default in OpenCV 4.11
+        if video.get(cv2.CAP_PROP_CODEC_PIXEL_FORMAT) == _GREY_16:
+            video.set(cv2.CAP_PROP_CONVERT_RGB, 0)
         return video
 
 
-def _next_picture(video: cv2.VideoCapture) -> Frame | None:
-    """The next frame that decodes: one damaged packet does not end a video."""
-    for _ in range(_RETRIES):
-        ok, image = video.read()
+def _pictures(video: cv2.VideoCapture) -> Iterator[Pixels]:
+    """The frames that decode: one damaged packet does not end a video."""
+    failures = 0
+    while failures < _RETRIES:
+        ok, picture = video.read()
+        failures = 0 if ok else failures + 1
         if ok:
-            return cast(Frame, image)
-    return None
+            yield picture
+
+
+@functools.cache  # some tools open a file many times
+def _say_assumed(path: Path, fps: float) -> None:
+    _log.warning("%s gives no frame rate, so it is taken as %g a second; --fps sets another", path, fps)

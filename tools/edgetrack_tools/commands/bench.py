@@ -30,6 +30,7 @@ _DEMO_TARGET = "blue"  # the robot that never hides, so that OpenCV's trackers c
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("source", nargs="?", default="demo", metavar="VIDEO", help="or a folder of pictures (default: demo)")
+    flags.add_fps_flag(parser)
     flags.add_tracker_flags(parser)
     add_peers_flag(parser)
     add("--frames", type=between(1, 100_000), default=300, metavar="N", help="at most so many (default: 300)")

@@ -49,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X,Y,W,H",
         help="the target in a video without labels; may be repeated",
     )
+    flags.add_fps_flag(parser)
     flags.add_settings_flags(parser)
     add("--searches", type=_list_of(_search), default=SEARCHES, metavar="A,B", help="default: all")
     add(
@@ -127,7 +128,7 @@ def _scenes(arguments: argparse.Namespace, settings: Settings) -> tuple[list[Sce
     if not paths:
         return scenes.generated_scenes(), []
     try:
-        found = find_clips(paths)
+        found = find_clips(paths, arguments.fps)
     except InputError as error:
         raise InputError(f"{error} (footage without labels needs --box)") from None
     clips = [clip for clip in found if clip.is_single]

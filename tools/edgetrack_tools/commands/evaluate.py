@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_peers_flag(parser)
     add("--seeds", type=between(1, 1000), default=1, metavar="N", help="average over this many seeds")
     add("--every", type=between(1, 1000), default=1, metavar="N", help="use every Nth frame only")
-    add("--fps", type=between(0.1, 1000.0), help="the rate the clips were shot at, in place of their own")
+    flags.add_fps_flag(parser)
     add("--mirror", action="store_true", help="add a mirrored copy of each clip")
     add("--reverse", action="store_true", help="add a copy of each clip that runs backwards")
     add("--overlap", type=between(0.01, 1.0), default=0.5, help="needed for a MOT match (default: 0.5)")
@@ -75,8 +75,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _clips(arguments: argparse.Namespace) -> list[Clip]:
     clips = []
-    for found in find_clips(arguments.folders):
-        copies = [dataclasses.replace(found, every=arguments.every, fps=arguments.fps or found.fps)]
+    for found in find_clips(arguments.folders, arguments.fps):
+        copies = [dataclasses.replace(found, every=arguments.every)]
         copies += [copy.mirrored() for copy in copies if arguments.mirror]
         copies += [copy.reversed() for copy in copies if arguments.reverse]
         clips += copies

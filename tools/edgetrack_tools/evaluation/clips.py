@@ -11,6 +11,7 @@ from typing import NamedTuple, Self, cast
 
 import cv2
 import numpy as np
+from msgspec.structs import replace as with_fields
 
 from edgetrack.capture.footage import open_footage
 from edgetrack.capture.source import Footage
@@ -26,7 +27,7 @@ log = logging.getLogger("edgetrack.evaluate")
 _SINGLE_LABELS = {"boxes.csv": 0, "groundtruth.txt": 0, "groundtruth_rect*.txt": 1}
 _MOT_LABELS = ("gt.txt", "gt/gt.txt")
 _PICTURE_FOLDERS = ("img", "img1", "color")
-_VIDEO_SUFFIXES = (".mp4", ".mkv", ".avi", ".mov", ".webm", ".m4v")
+_VIDEO_SUFFIXES = (".mp4", ".mkv", ".avi", ".mov", ".webm", ".m4v", ".h264", ".mjpeg", ".mjpg")
 _RATE_FILES = ("seqinfo.ini", "sequence")  # MOTChallenge's and VOT's
 _DEEPEST = 3  # folders below the one given
 _OTB_DAVID = (770, 471)  # pictures and labels of the one sequence whose labels start late
@@ -68,14 +69,17 @@ class Clip:
         return map(_mirror, shots) if self.is_mirrored else shots
 
     def _forwards(self) -> Iterator[Shot]:
-        captures = itertools.islice(_footage(self.source), self.first_frame, None)
+        captures = itertools.islice(_footage(self.source, self.fps), self.first_frame, None)
         for index, (crowd, capture) in enumerate(zip(self.crowds, captures, strict=False)):
             if index % self.every == 0:
-                yield Shot(capture.image, index / self.fps if self.fps else capture.time, crowd)
+                yield Shot(capture.image, capture.time, crowd)
 
 
-def find_clips(folders: Iterable[Path]) -> list[Clip]:
-    """The clips in these folders and below them, in order of name. A file stands for the clip beside it."""
+def find_clips(folders: Iterable[Path], fps: float | None = None) -> list[Clip]:
+    """The clips in these folders and below them, in order of name. A file stands for the clip beside it.
+
+    `fps` takes the place of their own rates.
+    """
     clips: dict[Path, Clip] = {}
     for folder in folders:
         if not folder.exists():
@@ -87,7 +91,11 @@ def find_clips(folders: Iterable[Path]) -> list[Clip]:
         clips |= {clip.label_file.resolve(): clip for clip in found}
     names_taken = [clip.name for clip in clips.values()]
     return [
-        replace(clip, name=str(clip.label_file)) if names_taken.count(clip.name) > 1 else clip
+        replace(
+            clip,
+            name=str(clip.label_file) if names_taken.count(clip.name) > 1 else clip.name,
+            fps=fps or clip.fps,
+        )
         for clip in clips.values()
     ]
 
@@ -148,13 +156,14 @@ def _source_in(folder: Path) -> Path:
     return videos[0] if videos else folder
 
 
-def _footage(source: Path) -> Footage:
-    return open_footage(CameraSettings(source=str(source.absolute())))
+def _footage(source: Path, fps: float | None) -> Footage:
+    camera = CameraSettings(source=str(source.absolute()))
+    return open_footage(with_fields(camera, fps=fps, retime=True) if fps else camera)
 
 
 def _count_frames(source: Path, expected: int) -> int:
     """A video's own count is an estimate, so it is decoded when that disagrees with the labels."""
-    footage = _footage(source)
+    footage = _footage(source, fps=1.0)  # the rate does not matter here
     if footage.frame_count is not None and (source.is_dir() or footage.frame_count == expected):
         return footage.frame_count
     return sum(1 for _ in footage)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from edgetrack.calibration.surveyor import Surveyor, make_surveyor
 from edgetrack.capture.folder import read_picture
-from edgetrack.capture.footage import open_footage
+from edgetrack.capture.footage import levels_of, open_footage
 from edgetrack.capture.orient import orient
 from edgetrack.engine import Engine
 from edgetrack.errors import InputError, SettingsError
@@ -78,7 +78,7 @@ class TrackedFootage:
 
 
 def read_background(path: Path | None, settings: Settings) -> Frame | None:
-    return orient(read_picture(path), settings.camera) if path else None
+    return orient(read_picture(path, levels_of(settings.camera)), settings.camera) if path else None
 
 
 def start_engine(
