@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import json
 import os
@@ -16,11 +17,14 @@ from edgetrack.capture.video import VideoFile
 from edgetrack.track import Track
 from edgetrack_tools.cli import main
 from edgetrack_tools.evaluation.labels import read_mot
+from edgetrack_tools.replay import writers
 from edgetrack_tools.replay.rows import JOINTS, CsvRows
 from edgetrack_tools.replay.steps import Step
 from edgetrack_tools.replay.video import AnnotatedVideo
+from support.browser import Browser
 from support.clips import SIZE, square_box, square_frame, write_video
 from support.programs import require_program
+from support.waiting import wait_for
 
 BOX = ["--box", "20,30,32,32"]
 
@@ -60,6 +64,25 @@ def test_every_output_tells_the_same_story():
     assert len(seen) == 20
     assert green > max(blue, red) + 50
     assert cv2.imread("paths.png").std() > 10
+
+
+def test_a_browser_plays_the_webm_and_shows_the_gif(cleanup, capfd):
+    assert main(["replay", "clip.avi", *BOX, "--fps", "10", "--out=seen.webm", "--out=seen.gif"]) == 0
+    assert "OpenCV" not in capfd.readouterr().err
+    Path("page.html").write_text('<video src="seen.webm" autoplay muted></video><img src="seen.gif">')
+    browser = cleanup.enter_context(contextlib.closing(Browser())).open(Path("page.html").absolute().as_uri())
+    video, picture = browser.find("video"), browser.find("img")
+    wait_for(lambda: video.get_property("ended"))
+    assert video.get_property("duration") == pytest.approx(2, abs=0.1)
+    assert video.get_property("videoWidth") == picture.get_property("naturalWidth") == SIZE[0]
+    assert len(list(VideoFile(Path("seen.gif")))) == 20
+
+
+def test_a_long_gif_is_cut_and_says_so(monkeypatch, capsys):
+    monkeypatch.setattr(writers, "_GIF_SECONDS", 1)
+    assert main(["replay", "clip.avi", *BOX, "--fps", "10", "--out=seen.gif"]) == 0
+    assert "holds only the first 1 s; write .webm" in capsys.readouterr().err
+    assert len(list(VideoFile(Path("seen.gif")))) == 10
 
 
 def test_two_runs_print_the_same_bytes(capsys):

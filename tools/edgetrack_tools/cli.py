@@ -10,25 +10,9 @@ from importlib import import_module
 from typing import NoReturn
 
 from edgetrack.errors import EdgetrackError, SettingsError
+from edgetrack.files import MAX_PICTURE_PIXELS
 from edgetrack.redact import redact
-
-# Each name is a module in edgetrack_tools.commands.
-COMMANDS: dict[str, str] = {
-    # On the board
-    "run": "track a camera or a video, and publish the positions",
-    "record": "run, and write a recording that replays exactly",
-    "listen": "show what boards publish over UDP or MQTT",
-    "snapshot": "save one picture from the camera",
-    "config": "check a settings file, or print the settings in force",
-    "models": "list, download or add the detectors' model files",
-    "doctor": "check the cameras, permissions, versions, cache and broker",
-    # On the desktop
-    "replay": "track a video or a recording, and write the tracks, an annotated video or a plot",
-    "evaluate": "score the tracker on labelled clips, beside OpenCV's",
-    "compare": "compare the searches on your own footage",
-    "bench": "measure what a frame costs on this machine",
-    "calibrate": "teach a colour, or measure the lens or the floor",
-}
+from edgetrack_tools.help import COMMANDS, add_command
 
 EXIT_FAILURE = 1
 EXIT_USAGE = 2
@@ -60,6 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     # Nothing here multiplies large matrices, and each idle BLAS thread costs memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A small file can claim to be a vast picture. OpenCV reads this when it is imported.
+    os.environ.setdefault("OPENCV_IO_MAX_IMAGE_PIXELS", str(MAX_PICTURE_PIXELS))
     if isinstance(sys.stdout, io.TextIOWrapper):
         # For users' names, on a terminal that lacks their letters.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -86,8 +72,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
-        # Abbreviated flags would become promises that any new flag could break.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command = add_command(commands, name, summary)
         if name == chosen:
             module = import_module(f"edgetrack_tools.commands.{name}")
             module.add_arguments(command)

@@ -19,6 +19,7 @@ from edgetrack_calib.colour import Marked, fit_colour
 from edgetrack_calib.lens import Poses, fit_lens, lens_from_field_of_view
 from edgetrack_tools import flags
 from edgetrack_tools.destinations import PICTURE_FORMATS, check_destinations, check_suffix, write_picture
+from edgetrack_tools.help import add_command
 from edgetrack_tools.stills import Stills, view_of
 from edgetrack_tools.terminal import print_table, progress_bar
 
@@ -34,11 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("lens", "measure the lens, for pan and tilt in degrees", _lens_arguments, _lens),
         ("floor", "map the floor, for positions in metres", _floor_arguments, _floor),
     ):
-        kind = kinds.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        aliases = ["color"] if name == "colour" else []
+        kind = add_command(kinds, f"calibrate {name}", summary, aliases)
         add_own_arguments(kind)
         kind.add_argument(
             "--out", type=Path, default=Path(f"{name}.json"), metavar="FILE", help="default: %(default)s"
         )
+        flags.add_fps_flag(kind)
         flags.add_settings_flags(kind)
         kind.set_defaults(calibrate=calibrate)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from edgetrack.daemon.recording.format import is_recording
+from edgetrack.errors import InputError
 from edgetrack.settings.loader import Settings
 from edgetrack_tools import flags
 from edgetrack_tools.destinations import check_destinations, check_suffix, named_files
@@ -19,25 +20,27 @@ from edgetrack_tools.replay.publisher import Publisher
 from edgetrack_tools.replay.recorded import ReplayedRecording
 from edgetrack_tools.replay.rows import JOINTS, CsvRows, JsonLines, MotRows
 from edgetrack_tools.replay.steps import Sink, Steps, TrackedFootage
-from edgetrack_tools.replay.video import VIDEO_CODECS, AnnotatedVideo
+from edgetrack_tools.replay.video import AnnotatedVideo
+from edgetrack_tools.replay.writers import VIDEO_FORMATS
 from edgetrack_tools.terminal import progress_bar
 
 log = logging.getLogger("edgetrack.replay")
 
-_FORMATS = (".csv", ".jsonl", ".txt", *VIDEO_CODECS, *PLOT_FORMATS)
+_FORMATS = (".csv", ".jsonl", ".txt", *VIDEO_FORMATS, *PLOT_FORMATS)
 _PUBLISHING_FLAGS = ("publish", "udp", "mqtt", "osc", "tuio")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", metavar="VIDEO", help="a video, a recording, a folder of pictures, or demo")
+    flags.add_fps_flag(parser)
     flags.add_tracker_flags(parser)
     parser.add_argument(
         "--out",
         action="append",
         type=Path,
         metavar="FILE",
-        help="by its ending: .csv, .jsonl, .txt (MOTChallenge), .mp4 or .avi (annotated), .png, .svg or .pdf "
-        "(paths and confidence); may be repeated (default: CSV on the standard output)",
+        help="by its ending: .csv, .jsonl, .txt (MOTChallenge), .webm, .gif, .mp4 or .avi (annotated), "
+        ".png, .svg or .pdf (paths and confidence); may be repeated (default: CSV on the standard output)",
     )
     parser.add_argument(
         "--background", type=Path, metavar="PICTURE", help="the empty scene, for motion and body"
@@ -54,6 +57,9 @@ def run(arguments: argparse.Namespace) -> int:
         settings = flags.settings_from(arguments)
         _replay(lambda: TrackedFootage(settings, arguments.background), settings, arguments)
         return 0
+
+    if arguments.fps:
+        raise InputError(f"{source} is a recording, whose frames keep their own times; leave out --fps")
 
     def resolve(recorded: dict[str, Any]) -> Settings:
         if arguments.box:  # which implies the profile box, as it does for a video
@@ -109,7 +115,7 @@ def _play(steps: Steps, settings: Settings, paths: list[Path | None], publishes:
 
 def _sink(path: Path | None, steps: Steps, settings: Settings) -> Sink:
     suffix = path.suffix.lower() if path else ""
-    if path and suffix in VIDEO_CODECS:
+    if path and suffix in VIDEO_FORMATS:
         return AnnotatedVideo(path, steps.fps, settings.zones)
     if path and suffix in PLOT_FORMATS:
         return PathPlot(path)

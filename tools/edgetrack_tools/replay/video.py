@@ -9,15 +9,12 @@ from typing import TypeAlias
 import cv2
 import numpy as np
 
-from edgetrack.errors import InputError
 from edgetrack.settings.zones import Zone
 from edgetrack.track import Frame, Point, Track
 from edgetrack_tools.replay.steps import Step
+from edgetrack_tools.replay.writers import GifWriter, VideoWriter
 
 Colour: TypeAlias = tuple[int, int, int]  # b, g, r
-
-# The codecs that OpenCV's wheels can write.
-VIDEO_CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG"}
 
 _PALETTE = ((60, 220, 60), (255, 170, 40), (40, 170, 255), (220, 90, 255), (60, 240, 240), (240, 230, 80))
 _WHITE, _BLACK, _GREY = (255, 255, 255), (0, 0, 0), (170, 170, 170)
@@ -28,7 +25,6 @@ _CHAINS = (
 )
 _TRAIL_SECONDS = 1.0
 _LONGEST_PAUSE = 10.0  # seconds of one picture; a longer gap is cut to this
-_RATES = (1.0, 120.0)  # frames a second
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
 
 
@@ -41,8 +37,9 @@ class AnnotatedVideo:
 
     def __init__(self, path: Path, fps: float, zones: Sequence[Zone] = ()) -> None:
         self._path, self._zones = path, zones
-        self._fps = min(max(fps, _RATES[0]), _RATES[1])
-        self._writer: cv2.VideoWriter | None = None
+        self._kind = GifWriter if path.suffix.lower() == ".gif" else VideoWriter
+        self._fps = self._kind.nearest_rate(fps)
+        self._writer: GifWriter | VideoWriter | None = None
         self._size = (0, 0)
         self._start = 0.0  # the time of the video's first frame
         self._written = 0
@@ -60,24 +57,15 @@ class AnnotatedVideo:
         self._previous = picture
 
     def close(self) -> None:
-        if self._writer is None:
-            return
-        self._writer.release()
-        # OpenCV's writer reports no errors.
-        written = cv2.VideoCapture(str(self._path.absolute()), cv2.CAP_FFMPEG)
-        if written.get(cv2.CAP_PROP_FRAME_COUNT) < self._written - 1:
-            raise InputError(f"{self._path} was not written whole; is the disk full?")
+        if self._writer is not None:
+            self._writer.close()
 
-    def _open(self, step: Step) -> cv2.VideoWriter:
+    def _open(self, step: Step) -> GifWriter | VideoWriter:
         width, height = step.size
         self._size = width + width % 2, height + height % 2  # codecs need even sides
         self._start = step.time
-        codec = cv2.VideoWriter.fourcc(*VIDEO_CODECS[self._path.suffix.lower()])
-        writer = cv2.VideoWriter(str(self._path.absolute()), cv2.CAP_FFMPEG, codec, self._fps, self._size)
-        if not writer.isOpened():
-            raise InputError(f"cannot write the video {self._path}; choose another place, or .avi")
-        self._writer = writer
-        return writer
+        self._writer = self._kind(self._path, self._fps, self._size)
+        return self._writer
 
     def _draw(self, step: Step) -> Frame:
         picture = np.zeros((self._size[1], self._size[0], 3), np.uint8)
