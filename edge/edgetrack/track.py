@@ -26,3 +26,4 @@ class Track(msgspec.Struct, frozen=True):
     velocity: Point  # pixels a second
     confidence: float  # 0..1
     joints: Mapping[str, Point] = msgspec.field(default_factory=dict)  # pixels; a body's only
+    moving: bool = False  # across the picture; never while lost

@@ -27,6 +27,11 @@ class Counts(msgspec.Struct, frozen=True):
     labels: dict[str, int]
     zones: dict[str, int]
     zone_labels: dict[str, dict[str, int]] = {}  # for each zone that is not empty
+    moving: int = 0
+
+    @property
+    def still(self) -> int:
+        return self.total - self.moving
 
 
 @dataclass(slots=True)
@@ -36,6 +41,7 @@ class _Known:
     id: int
     label: str
     lost: bool = False
+    moving: bool = False
     zones: list[str] = field(default_factory=list)
     crossing_since: dict[str, float] = field(default_factory=dict)  # by zone, in seconds
 
@@ -55,7 +61,7 @@ class Monitor:
             if known is None:
                 known = self._known[track.id] = _Known(track.id, track.label)
                 events.append(Event("new", track.id, track.label))
-            known.label = track.label
+            known.label, known.moving = track.label, track.moving
             if track.state == "lost":
                 events += _lose(known)
                 continue
@@ -101,6 +107,7 @@ class Monitor:
                 zone_labels.setdefault(name, Counter())[known.label] += 1
         return Counts(
             total=len(in_view),
+            moving=sum(known.moving for known in in_view),
             labels=dict(Counter(known.label for known in in_view)),
             zones={zone.name: sum(zone.name in known.zones for known in in_view) for zone in self._zones},
             zone_labels=zone_labels,

@@ -44,7 +44,9 @@ class Profile(Struct):
         self.picture = Picture()
         self.stopwatch = Stopwatch()
         self.random = Random(settings.seed)
-        self.lifetimes = Lifetimes(settings.confirm_seconds, settings.coast_seconds, settings.forget_seconds)
+        self.lifetimes = Lifetimes(
+            settings.confirm_seconds, settings.coast_seconds, settings.forget_seconds, self.picture
+        )
         self.finder_in_use: Finder | None = None
 
     @classmethod

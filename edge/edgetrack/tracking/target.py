@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, kernel
 from edgetrack.search.motion import Motion
 from edgetrack.track import Point, State, Track
+from edgetrack.tracking.pace import Pace
 
 FREE, TENTATIVE, TRACKING, COASTING, LOST = range(5)
 STATE_NAMES: dict[int, State] = {TRACKING: "tracking", COASTING: "coasting", LOST: "lost"}
@@ -22,8 +24,10 @@ class Lifetimes(Struct):
     coast: float  # unseen this long, it is lost
     forget: float  # unseen this long, it ends
     last_id: int
+    picture: Picture  # in which they live
 
-    def __init__(self, confirm: float, coast: float, forget: float) -> None:
+    def __init__(self, confirm: float, coast: float, forget: float, picture: Picture) -> None:
+        self.picture = picture
         self.confirm = confirm
         self.coast = coast
         self.forget = forget
@@ -39,25 +43,34 @@ class Target(Struct):
     born: float  # seconds, on the frames' clock
     last_seen: float
     region: Region
-    motion: Motion  # of the centre, in pixels
+    scale: float  # pixels in a unit of `region` and `motion`
+    motion: Motion  # of the centre
+    pace: Pace
     confidence: float
 
     def __init__(self, lifetimes: Lifetimes) -> None:
         self.lifetimes = lifetimes
         self.region = Region()
+        self.scale = 1.0
+        self.pace = Pace()
         self.motion = Motion(2, VELOCITY_RESPONSE, VELOCITY_PERSISTENCE)
 
     @kernel
     def appear(self, region: Region, time: float, kept: bool) -> None:
         self.stage = TENTATIVE
         self.kept = kept
-        self.born = time
+        self.born = self.last_seen = time
+        self.pace.rest_at(region.x, region.y)
         self.confidence = 1.0
         self.jump_to(region)
         self.mark_seen(time)
 
     @kernel
     def mark_seen(self, time: float) -> None:
+        if self.stage == LOST:
+            self.pace.rest_at(self.region.x, self.region.y)
+        width = self.lifetimes.picture.width / self.scale
+        self.pace.follow(self.region.x, self.region.y, time - self.last_seen, width)
         self.last_seen = time
         if self.stage != TENTATIVE:
             self.stage = TRACKING
@@ -98,6 +111,9 @@ class Target(Struct):
         return self.stage >= TRACKING
 
     def track(self, label: str, joints: Mapping[str, Point] | None = None) -> Track:
+        scale, stage = self.scale, self.stage
+        x, y, width, height = self.region.box()
         across, down = self.motion.velocity.tolist()
-        state = STATE_NAMES[self.stage]
-        return Track(self.id, label, state, self.region.box(), (across, down), self.confidence, joints or {})
+        box, velocity = (x * scale, y * scale, width * scale, height * scale), (across * scale, down * scale)
+        moving = stage != LOST and bool(self.pace.moving)
+        return Track(self.id, label, STATE_NAMES[stage], box, velocity, self.confidence, joints or {}, moving)

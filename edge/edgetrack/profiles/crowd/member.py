@@ -7,8 +7,7 @@ from edgetrack.profiles.crowd.palette import Palette, band_at
 from edgetrack.profiles.crowd.sighting import Sighting, Span
 from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.search.filter import ParticleFilter
-from edgetrack.track import Track
-from edgetrack.tracking.target import ACROSS, COASTING, DOWN, STATE_NAMES, TENTATIVE, Lifetimes, Target
+from edgetrack.tracking.target import ACROSS, COASTING, DOWN, TENTATIVE, Lifetimes, Target
 
 NEVER = -1e30  # seconds
 
@@ -189,12 +188,6 @@ class Member(Target):
         self.region.copy(self.guess)
         self.area = area
         self.alone = self.studied = 0.0
-
-    def track_in_pixels(self, label: str, step: float) -> Track:
-        x, y, width, height = self.region.box()
-        across, down = self.motion.velocity.tolist()
-        box, velocity = (x * step, y * step, width * step, height * step), (across * step, down * step)
-        return Track(self.id, label, STATE_NAMES[self.stage], box, velocity, self.confidence)
 
 
 @kernel

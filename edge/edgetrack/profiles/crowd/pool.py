@@ -59,6 +59,7 @@ class Crowd(Struct):
         seconds = time - self.time
         self.time = time
         for member in self.members:
+            member.scale = self.foreground.thumbnail.step
             if member.is_active():
                 member.predict(seconds)
         for index in range(len(self.members)):
@@ -109,8 +110,7 @@ class Crowd(Struct):
 
     def tracks(self, label: str) -> list[Track]:
         """In pixels."""
-        step = self.foreground.thumbnail.step
-        return [member.track_in_pixels(label, step) for member in self.members if member.is_published()]
+        return [member.track(label) for member in self.members if member.is_published()]
 
     def particles(self) -> list[Point]:
         """In pixels."""
