@@ -12,6 +12,13 @@ from support.daemon import Daemon, UdpInbox
 from support.programs import MISSING
 
 
+@pytest.fixture(autouse=True)
+def state_folder(tmp_path, monkeypatch):
+    """As systemd gives one, so that no test reads or writes the user's own."""
+    monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path / "state"))
+    return tmp_path / "state"
+
+
 @pytest.fixture
 def cleanup():
     with contextlib.ExitStack() as stack:

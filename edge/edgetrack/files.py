@@ -78,8 +78,8 @@ def read_secret(path: str | None, credential: str, key: str) -> str | None:
     return secret
 
 
-def write_atomically(path: str | Path, data: bytes) -> None:
-    """Leave either the old file or the whole new one, whatever happens."""
+def write_atomically(path: str | Path, data: bytes, mode: int | None = None) -> None:
+    """Leave either the old file or the whole new one, whatever happens. `mode` replaces its permissions."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{target.name}.{os.urandom(4).hex()}.part"
     try:
@@ -87,8 +87,8 @@ def write_atomically(path: str | Path, data: bytes) -> None:
             target.write_bytes(data)  # a device or a pipe must not be replaced
             return
         with draft.open("xb") as file:
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
+            if mode or target.exists():
+                draft.chmod(mode or target.stat().st_mode)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())

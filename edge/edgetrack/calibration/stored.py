@@ -22,6 +22,7 @@ class Stored(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
 
     KIND: ClassVar[str]
     VERSION: ClassVar[int]
+    REMEDY: ClassVar[str] = "make one with `edgetrack calibrate {kind}`"  # for a file that cannot be used
 
     def encode(self) -> bytes:
         """The file's content, laid out for people to read."""
@@ -35,7 +36,7 @@ class Stored(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
 
     @classmethod
     def load(cls, path: Path) -> Self:
-        remedy = f"make one with `edgetrack calibrate {cls.KIND}`"
+        remedy = cls.REMEDY.format(kind=cls.KIND)
         try:
             values = msgspec.json.decode(read_nested(path), type=dict[str, object])
             header = msgspec.convert(values, _Header)

@@ -11,12 +11,24 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from edgetrack.capture.source import Capture, Feed
-from edgetrack.daemon.commands import Add, Command, Inbox, Outcome, Pause, Remove, Reset, Resume, Save
+from edgetrack.daemon.commands import (
+    Add,
+    Command,
+    Inbox,
+    Outcome,
+    Pause,
+    Profile,
+    Remove,
+    Reset,
+    Resume,
+    Save,
+)
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.outputs import Outputs
 from edgetrack.daemon.pilot import Pilot
 from edgetrack.daemon.plan import Plan
 from edgetrack.daemon.reporter import Reporter
+from edgetrack.daemon.state import keep_pause, was_paused
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.engine import Engine
 from edgetrack.errors import EdgetrackError, InputError, SettingsError
@@ -52,6 +64,9 @@ class Loop:
         self._reported: object = None  # what the last status said of the things that prompt a new one
 
     def start(self, plan: Plan) -> None:
+        if was_paused():
+            _log.warning("tracking is paused, as it was before the restart; send the command resume")
+            self._set_mode("paused")
         self.feed.start()
         self._outputs.replace(plan.outputs)
         self._introduce(plan, None)
@@ -159,9 +174,13 @@ class Loop:
         match command:
             case Pause():
                 self._set_mode("paused")
+                keep_pause(True)
             case Resume():
+                keep_pause(False)
                 self._set_mode("running")
                 self._last_in_view = math.inf
+            case Profile(name):
+                return self._inbox.choose_profile(name)
             case Save():
                 return self._save()
             case Add() if self._mode == "paused":

@@ -3,10 +3,11 @@
 Each is imported only when it is switched on, since most weigh megabytes.
 """
 
+import functools
 from collections.abc import Callable, Iterator
 
 from edgetrack.capture.feeds import is_footage
-from edgetrack.daemon.commands import Inbox
+from edgetrack.daemon.commands import BROKER_COMMANDS, Inbox
 from edgetrack.publish.message import EventMessage, OutputHealth, StatusMessage, TargetsMessage, encode
 from edgetrack.publish.output import Output
 from edgetrack.publish.udp import UdpOutput
@@ -23,7 +24,7 @@ def _mqtt(settings: Settings, inbox: Inbox | None) -> Output | None:
         return None
     from edgetrack.publish.mqtt import MqttOutput
 
-    commands = None if inbox is None else inbox.submit
+    commands = None if inbox is None else functools.partial(inbox.submit, known=BROKER_COMMANDS)
     if not settings.mqtt.home_assistant or commands is None:
         return MqttOutput(settings.mqtt, settings.node, commands)
     from edgetrack.publish.home_assistant import HomeAssistantOutput

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from edgetrack.calibration.surveyor import Surveyor, make_surveyor
 from edgetrack.capture.feeds import make_feed
@@ -18,6 +18,8 @@ from edgetrack.daemon.portable import Portable, make_portable
 from edgetrack.engine import Engine
 from edgetrack.publish.output import Output
 from edgetrack.settings.loader import Settings
+
+_T = TypeVar("_T")
 
 
 class Plan(NamedTuple):
@@ -47,21 +49,21 @@ def make_plan(settings: Settings, inbox: Inbox, running: Plan | None) -> Plan:
     )
 
 
-def plan_in_background(load: Callable[[], Settings], inbox: Inbox, running: Plan | None) -> Future[Plan]:
+def in_background(work: Callable[[], _T]) -> Future[_T]:
     """An engine may take minutes to compile, during which frames and signals must still be served."""
-    future: Future[Plan] = Future()
+    future: Future[_T] = Future()
 
-    def work() -> None:
+    def run() -> None:
         try:
-            future.set_result(make_plan(load(), inbox, running))
+            future.set_result(work())
         except Exception as error:
             future.set_exception(error)
 
-    threading.Thread(target=work, name="plan", daemon=True).start()
+    threading.Thread(target=run, name="plan", daemon=True).start()
     return future
 
 
-def abandon(planning: Future[Plan]) -> None:
+def abandon(planning: Future[_T]) -> None:
     """End the compiler that a plan may be waiting for, or it would outlive the daemon."""
     for children in Path("/proc/self/task").glob("*/children"):
         with contextlib.suppress(OSError):

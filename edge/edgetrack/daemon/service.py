@@ -10,16 +10,16 @@ from collections.abc import Callable
 
 import cv2
 
-from edgetrack.daemon.commands import Inbox
+from edgetrack.daemon.changes import Layers
+from edgetrack.daemon.commands import Inbox, Proposal
 from edgetrack.daemon.loop import Loop
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.outputs import build_outputs
-from edgetrack.daemon.plan import Plan, abandon, plan_in_background
+from edgetrack.daemon.plan import Plan, abandon, in_background, make_plan
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.errors import EdgetrackError
 from edgetrack.publish.output import Output
 from edgetrack.redact import redact
-from edgetrack.settings.loader import Settings
 
 _START_EXTENSION = 30  # seconds that systemd is asked to wait, again and again
 _LONGEST_START = 1800  # seconds, after which it is no longer asked
@@ -30,14 +30,14 @@ _log = logging.getLogger("edgetrack")
 class Service:
     """Runs the loop in the main thread. `load` gives the settings, and is called again to reload."""
 
-    def __init__(self, load: Callable[[], Settings]) -> None:
+    def __init__(self, load: Callable[[], Layers]) -> None:
         self.extra_outputs: list[Output] = []  # run beside those of the settings, through every reload
         self._load = load
         self._inbox = Inbox()
         self._notifier = Notifier()
         self._stop_asked = self._reload_asked = False
-        self._reloading: concurrent.futures.Future[Plan] | None = None
-        self._adopted: concurrent.futures.Future[None]  # tells whoever asked for the reload how it went
+        self._reloading: concurrent.futures.Future[tuple[Plan, Layers]] | None = None
+        self._proposal: Proposal | None = None  # what is being reloaded, if not the files
 
     def run(self) -> None:
         """Returns when told to stop, or at the end of footage."""
@@ -49,7 +49,7 @@ class Service:
             return
         with contextlib.closing(Loop(plan, self._inbox, self._notifier)) as loop:
             loop.start(plan)
-            _log_plan(plan)
+            _log_plan(plan, self._inbox.layers)
             del plan  # or it would keep the first engine alive through reloads
             gc.freeze()  # collections need not walk everything that was imported
             self._notifier.send("READY=1")
@@ -73,7 +73,7 @@ class Service:
 
     def _first_plan(self) -> Plan | None:
         began = time.monotonic()
-        planning = plan_in_background(self._load, self._inbox, None)
+        planning = in_background(lambda: self._plan_from_files(None))
         while not concurrent.futures.wait([planning], timeout=0.25).done:
             if self._stop_asked:
                 abandon(planning)
@@ -82,46 +82,71 @@ class Service:
                 self._notifier.send(
                     f"EXTEND_TIMEOUT_USEC={_START_EXTENSION * 10**6}", "STATUS=preparing the tracker"
                 )
-        # Ctrl-C also ends the compiler, whose failure is then no news.
-        return None if self._stop_asked else self._with_extras(planning.result())
+        if self._stop_asked:  # Ctrl-C also ends the compiler, whose failure is then no news
+            return None
+        plan, self._inbox.layers = planning.result()
+        return self._with_extras(plan)
+
+    def _plan_from_files(self, running: Plan | None) -> tuple[Plan, Layers]:
+        layers = self._load()
+        with layers.explaining():
+            layers.write_colour()
+            return make_plan(layers.settings(), self._inbox, running), layers
+
+    def _plan_for(self, proposal: Proposal, running: Plan) -> tuple[Plan, Layers]:
+        """Changes are saved once they have passed the checks, and before they show."""
+        layers = proposal.edit(self._inbox.layers)
+        settings = proposal.until_reload or layers.settings()
+        layers.write_colour()
+        plan = make_plan(settings, self._inbox, running)
+        if layers != self._inbox.layers:
+            layers.save()
+        return plan, layers
 
     def _reload(self, loop: Loop) -> None:
         """Begin a reload, or finish one that is ready. Frames flow in between."""
         if self._reloading is None:
-            self._reloading = plan_in_background(self._next_settings(), self._inbox, loop.plan)
-        if not self._reloading.done():
-            return
-        planned, self._reloading = self._reloading, None
-        if failure := planned.exception() or self._adopt(loop, planned.result()):
-            _log.error("keeping the old settings: %s", failure)
-            self._adopted.set_exception(failure)
-        else:
-            _log.info("reloaded the settings")
-            self._adopted.set_result(None)
+            self._proposal = proposal = None if self._reload_asked else self._inbox.proposals.popleft()
+            if proposal is None:
+                self._reload_asked = False
+                self._reloading = in_background(lambda: self._plan_from_files(loop.plan))
+            else:
+                self._reloading = in_background(lambda: self._plan_for(proposal, loop.plan))
+        if self._reloading.done():
+            planned, self._reloading = self._reloading, None
+            failure = planned.exception() or self._adopt(loop, *planned.result())
+            self._inbox.layers.remove_other_colours()
+            if failure:
+                _log.error("keeping the old settings: %s", failure)
+            else:
+                _log.info("reloaded the settings")
+            if self._proposal and failure:
+                self._proposal.adopted.set_exception(failure)
+            elif self._proposal:
+                self._proposal.adopted.set_result(None)
 
-    def _next_settings(self) -> Callable[[], Settings]:
-        if self._inbox.proposals:
-            settings, self._adopted = self._inbox.proposals.popleft()
-            return lambda: settings
-        self._reload_asked, self._adopted = False, concurrent.futures.Future()
-        return self._load
-
-    def _adopt(self, loop: Loop, plan: Plan) -> Exception | None:
+    def _adopt(self, loop: Loop, plan: Plan, layers: Layers) -> Exception | None:
         try:
             loop.adopt(self._with_extras(plan))
         except (EdgetrackError, OSError) as error:  # perhaps after some outputs had been closed
             with contextlib.suppress(EdgetrackError, OSError):
                 outputs = build_outputs(loop.settings, self._inbox)
                 loop.adopt(self._with_extras(loop.plan._replace(outputs=outputs)))
+            with contextlib.suppress(EdgetrackError):
+                if self._proposal and layers != self._inbox.layers:
+                    self._inbox.layers.save()
             return error
+        self._inbox.layers = layers
         return None
 
     def _with_extras(self, plan: Plan) -> Plan:
         return plan._replace(outputs=plan.outputs + self.extra_outputs)
 
 
-def _log_plan(plan: Plan) -> None:
+def _log_plan(plan: Plan, layers: Layers) -> None:
     settings = plan.settings
+    if keys := layers.changed_keys():
+        _log.info("%s changes %s", layers.file, ", ".join(keys))
     transports = [output.name for output in plan.outputs if not isinstance(output, Observer)]
     names = ", ".join(transports) or "nothing; add --udp or --mqtt"
     _log.info(

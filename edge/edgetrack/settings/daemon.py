@@ -1,6 +1,6 @@
 """The daemon's own tables: `[idle]`, `[status]`, `[ring]` and `[preview]`."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
@@ -67,6 +67,13 @@ class PreviewSettings(Section, frozen=True):
         tuple[Annotated[str, Meta(pattern=r"\A[\w.-]{1,253}\Z", extra={"allowed": "a host name"})], ...],
         Meta(max_length=16, description="Other names than its own by which browsers reach this board."),
     ] = ()
+    access: Annotated[
+        Literal["view", "command", "configure"],
+        Meta(
+            description="What the page may do. `view`: nothing but show. `command`: send commands too. "
+            "`configure`: also change the profile, the picture, zones, a colour and the broker, for good."
+        ),
+    ] = "command"
 
     def __post_init__(self) -> None:
         self.address()

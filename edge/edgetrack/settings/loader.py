@@ -86,7 +86,7 @@ def load_settings(
 
     `base` holds tables that apply where the file has none, such as a recording's.
     """
-    values = {} if path is None else _read(path)
+    values = {} if path is None else read_settings_file(path)
     merged = {**(base or {}), **values}
     for key, value in overrides:
         merged = _with_value(merged, schema.british(key).split(".", MAX_LEVELS), value)
@@ -117,7 +117,7 @@ def _fault_in(values: Mapping[str, object]) -> str | None:
     return None
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_settings_file(path: Path) -> dict[str, Any]:
     """Its tables, not yet checked, with keys in our spelling and paths made absolute."""
     try:
         text = read_nested(path)

@@ -3,18 +3,23 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from operator import attrgetter
 from pathlib import Path
+from typing import Any
 
 from edgetrack.calibration.surveyor import make_surveyor
+from edgetrack.daemon.changes import Layers
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
 from edgetrack.engine import check_settings
 from edgetrack.errors import InputError
 from edgetrack.redact import redact
 from edgetrack.settings import schema
+from edgetrack.settings.loader import read_settings_file
 from edgetrack.settings.schema import Section
 from edgetrack_tools import flags
+from edgetrack_tools.commands.run import layers_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,32 +38,54 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.file and arguments.config:
         raise InputError("two settings files are named; give FILE or --config, not both")
     arguments.config = arguments.file or arguments.config
-    settings = flags.settings_from(arguments)
+    layers = layers_from(arguments)
+    settings = layers.settings()
     if arguments.check:
         build_outputs(settings, Inbox())
         make_surveyor(settings.calibration, settings.camera)
         check_settings(settings.tracker)
         print(f"{arguments.config or 'the settings'}: ok")
     else:
-        sys.stdout.buffer.write("\n".join([*toml_lines(settings), ""]).encode())  # TOML is always UTF-8
+        heading = f"# Values without a remark are defaults. The page's changes go to {toml_value(str(layers.file))}."
+        lines = [heading, *toml_lines(settings, _origins(layers, arguments.config)), ""]
+        sys.stdout.buffer.write("\n".join(lines).encode(errors="replace"))  # TOML is always UTF-8
     return 0
 
 
-def toml_lines(section: Section, prefix: str = "") -> Iterator[str]:
+def _origins(layers: Layers, file: Path | None) -> Callable[[str], str]:
+    """Gives the remark that says where a dotted key's value comes from."""
+    settings, changed = layers.settings(), layers.changed_keys()
+    written = {} if file is None else read_settings_file(file)
+
+    def remark(key: str) -> str:
+        value = attrgetter(key)
+        if key in changed or value(settings) != value(layers.owners):
+            return "  # from the page"
+        if layers.is_flagged(key):
+            return "  # from a flag"
+        table: Any = written
+        for part in key.split("."):
+            table = table.get(part) if isinstance(table, dict) else None
+        return "" if table is None else "  # from the file"
+
+    return remark
+
+
+def toml_lines(
+    section: Section, remark: Callable[[str], str] = lambda _: "", prefix: str = ""
+) -> Iterator[str]:
     """A section as TOML, without passwords. What is unset appears as a comment."""
-    tables: list[tuple[str, str, Section]] = []
+    tables: list[str] = []
     for key, field in schema.fields(type(section)).items():
-        value = getattr(section, field.name)
+        value, name = getattr(section, field.name), prefix + key
         if isinstance(value, Section):
-            tables.append((f"[{prefix}{key}]", key, value))
+            tables += ["", f"[{name}]", *toml_lines(value, remark, f"{name}.")]
         elif value and isinstance(value, tuple) and isinstance(value[0], Section):
-            tables += [(f"[[{prefix}{key}]]", key, item) for item in value]
-        elif value is None:
-            yield f"# {key} is unset"
+            for item in value:
+                tables += ["", f"[[{name}]]{remark(name)}", *toml_lines(item)]
         else:
-            yield f"{key} = {toml_value(value)}"
-    for heading, key, table in tables:
-        yield from ("", heading, *toml_lines(table, f"{prefix}{key}."))
+            yield (f"# {key} is unset" if value is None else f"{key} = {toml_value(value)}") + remark(name)
+    yield from tables
 
 
 def toml_value(value: object) -> str:

@@ -31,8 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
     check_destinations([path], [])
     if path.exists():
         raise InputError(f"{path} exists, and a recording is never overwritten; choose another --out")
-    live = not is_footage(flags.settings_from(arguments).camera)
-    service = Service(lambda: flags.settings_from(arguments))
+    live = not is_footage(run_command.layers_from(arguments).owners.camera)
+    service = Service(lambda: run_command.layers_from(arguments))
     recorder = FileRecorder(path, live, arguments.seconds, service.stop)
     service.extra_outputs.append(recorder)
     status = run_command.serve(service)

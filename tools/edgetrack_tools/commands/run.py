@@ -6,6 +6,7 @@ import os
 import threading
 
 from edgetrack.capture.source import CameraError
+from edgetrack.daemon.changes import Layers, read_layers
 from edgetrack.daemon.service import Service
 from edgetrack_tools import flags
 
@@ -24,7 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    return leave(serve(Service(lambda: flags.settings_from(arguments))))
+    return leave(serve(Service(lambda: layers_from(arguments))))
+
+
+def layers_from(arguments: argparse.Namespace) -> Layers:
+    """The settings as the daemon takes them, with the page's changes. Reads the files anew at each call."""
+    return read_layers(arguments.config, flags.overrides_from(arguments))
 
 
 def serve(service: Service) -> int:

@@ -14,6 +14,7 @@ import signal
 import socket
 import tempfile
 import time
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -22,6 +23,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from edgetrack.capture.demo import DemoScene
 from edgetrack.capture.feeds import make_feed
+from edgetrack.daemon.changes import Layers
 from edgetrack.daemon.health import resident_mb
 from edgetrack.daemon.service import Service
 from edgetrack.engine import Engine
@@ -104,7 +106,7 @@ def main():
         if arguments.bare:
             run_bare(settings, ledger.warm_up + ledger.frames + 1)
         else:
-            Service(lambda: settings).run()
+            Service(lambda: Layers(settings, Path(folder, "changes.json"))).run()
 
     (cpu_before, memory_before), (cpu_after, memory_after) = ledger.readings
     print(f"around the tracker: {1000 * (cpu_after - cpu_before) / arguments.frames:.3f} ms of CPU a frame")

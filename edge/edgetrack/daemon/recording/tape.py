@@ -9,6 +9,7 @@ from pathlib import Path
 from edgetrack.capture.source import Capture
 from edgetrack.daemon.recording.format import FILE_HEADER, End, Keyframe, Shot, pack
 from edgetrack.daemon.recording.recorder import Recorder
+from edgetrack.daemon.state import sync_folder
 from edgetrack.errors import InputError
 from edgetrack.track import Track
 
@@ -24,11 +25,7 @@ class Tape:
         self._file = path.open("xb", buffering=0)
         self._next_sync = 0.0
         self._header = FILE_HEADER
-        # Or a power cut could lose the file's name. Some file systems cannot do this.
-        with contextlib.suppress(OSError), contextlib.ExitStack() as stack:
-            folder = os.open(path.parent, os.O_RDONLY)
-            stack.callback(os.close, folder)
-            os.fsync(folder)
+        sync_folder(path.parent)
 
     def append(self, packed: bytes) -> None:
         unwritten, self._header = memoryview(self._header + packed), b""
