@@ -11,6 +11,7 @@ import msgspec
 from msgspec import Meta
 
 from edgetrack.daemon.changes import Layers
+from edgetrack.detect.answers import MOST_DETECTIONS
 from edgetrack.errors import EdgetrackError, InputError
 from edgetrack.publish.message import VERSION, Reply, encode
 from edgetrack.settings import schema
@@ -19,6 +20,7 @@ from edgetrack.settings.tracker import ProfileName
 from edgetrack.track import Box
 
 MAX_COMMAND_BYTES = 1024
+MAX_DETECTIONS_BYTES = 65536
 MAX_WAITING_COMMANDS = 64
 MAX_WAITING_PROPOSALS = 8
 
@@ -58,6 +60,16 @@ class Profile(Command, frozen=True):
     profile: ProfileName
 
 
+_Detection: TypeAlias = Annotated[
+    tuple[Box, str, float], Meta(extra={"allowed": "[[x, y, w, h] in pixels, a label, a score from 0 to 1]"})
+]
+
+
+class Detections(Command, frozen=True):
+    time: Annotated[float, Meta(extra={"allowed": "the Unix time of their frame, as in `targets`"})]
+    detections: Annotated[tuple[_Detection, ...], Meta(max_length=MOST_DETECTIONS)]
+
+
 COMMANDS: dict[str, type[Command]] = {
     "add": Add,
     "remove": Remove,
@@ -66,7 +78,8 @@ COMMANDS: dict[str, type[Command]] = {
     "resume": Resume,
     "save": Save,
 }
-BROKER_COMMANDS = COMMANDS | {"profile": Profile}  # the page needs `preview.access` for as much
+# The page gets neither of these: `preview.access` decides whether it may choose a profile.
+BROKER_COMMANDS: dict[str, type[Command]] = {**COMMANDS, "profile": Profile, "detections": Detections}
 
 
 class _Sender(NamedTuple):
@@ -112,7 +125,10 @@ class Inbox:
         """`send_reply` is called now with a refusal, or later from another thread. It must not block."""
         sender = _Sender(send_reply)
         try:
+            _check_length(payload, MAX_DETECTIONS_BYTES)
             fields = _decode(payload)
+            if str(fields.get("command")).lower() != "detections":
+                _check_length(payload, MAX_COMMAND_BYTES)
             sender = sender._replace(ref=_ref(fields.pop("ref", None)))
             name = _name(fields.pop("command", None), known)
             sender = sender._replace(name=name)
@@ -169,9 +185,15 @@ class Inbox:
         return proposal.adopted
 
 
+def _check_length(payload: bytes, most: int) -> None:
+    if len(payload) > most:
+        raise InputError(
+            f"a command of {len(payload)} bytes is too long; "
+            f"send at most {MAX_COMMAND_BYTES}, or {MAX_DETECTIONS_BYTES} of detections"
+        )
+
+
 def _decode(payload: bytes) -> dict[str, object]:
-    if len(payload) > MAX_COMMAND_BYTES:
-        raise InputError(f"a command of {len(payload)} bytes is too long; send at most {MAX_COMMAND_BYTES}")
     payload = payload.removeprefix(b"\xef\xbb\xbf").strip()
     if payload.isalpha():
         return {"command": payload.decode()}

@@ -11,18 +11,8 @@ from concurrent.futures import Future
 from pathlib import Path
 
 from edgetrack.capture.source import Capture, Feed
-from edgetrack.daemon.commands import (
-    Add,
-    Command,
-    Inbox,
-    Outcome,
-    Pause,
-    Profile,
-    Remove,
-    Reset,
-    Resume,
-    Save,
-)
+from edgetrack.daemon import commands
+from edgetrack.daemon.commands import Add, Command, Inbox, Outcome, Remove, Reset
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.outputs import Outputs
 from edgetrack.daemon.pilot import Pilot
@@ -115,6 +105,7 @@ class Loop:
         self._reporter.tracks_ended()
         self._outputs.close()
         self.feed.close()
+        self._pilot.engine.close()
 
     def _process(self, capture: Capture) -> None:
         height, width = capture.image.shape[:2]
@@ -172,19 +163,21 @@ class Loop:
 
     def _obey(self, command: Command, capture: Capture | None) -> Outcome:
         match command:
-            case Pause():
+            case commands.Pause():
                 self._set_mode("paused")
                 keep_pause(True)
-            case Resume():
+            case commands.Resume():
                 keep_pause(False)
                 self._set_mode("running")
                 self._last_in_view = math.inf
-            case Profile(name):
+            case commands.Profile(name):
                 return self._inbox.choose_profile(name)
-            case Save():
+            case commands.Save():
                 return self._save()
-            case Add() if self._mode == "paused":
+            case Add() | commands.Detections() if self._mode == "paused":
                 raise InputError("tracking is paused; resume it first")
+            case commands.Detections(wall_time, detections):
+                self._pilot.engine.offer(detections, self._reporter.frame_at(wall_time))
             case Add() | Remove() | Reset():
                 if capture is not None and self._mode != "paused":
                     self._follow_size(capture)
@@ -225,10 +218,9 @@ class Loop:
             self._inbox.serve(lambda command: self._obey(command, None))
 
     def _report_status(self) -> None:
-        status = self._reporter.status(self._mode, self.feed)
-        faults = filter(None, [status.camera.fault, *(output.fault for output in status.outputs.values())])
+        status = self._reporter.status(self._mode, self.feed, self._pilot.engine.detector_status())
         summary = f"{status.mode}, {status.fps:g} fps, {status.counts.total} in view"
-        self._notifier.send("STATUS=" + "; ".join([summary, *faults]))
+        self._notifier.send("STATUS=" + "; ".join([summary, *status.faults()]))
 
     def _introduce(self, plan: Plan, new_engine: Engine | None) -> None:
         observers = [output for output in self._outputs if isinstance(output, Observer)]

@@ -1,5 +1,6 @@
 """The one place that changes the engine, so that observers can be told of every change."""
 
+import threading
 from collections.abc import Sequence
 
 from edgetrack.capture.source import Capture
@@ -13,14 +14,16 @@ from edgetrack.track import Track
 class Pilot:
     def __init__(self, engine: Engine) -> None:
         self.observers: Sequence[Observer] = ()
-        self._engine = engine
+        self.engine = engine
 
     def install(self, engine: Engine | None, observers: Sequence[Observer]) -> None:
         """Take a new engine, if one is given, and introduce the engine to whoever has not met it."""
         for observer in observers:
             if engine is not None or observer not in self.observers:
-                observer.engine_changed(engine or self._engine, None, None)
-        self._engine = engine or self._engine
+                observer.engine_changed(engine or self.engine, None, None)
+        if engine is not None:  # no frame waits for the old detector to finish
+            threading.Thread(target=self.engine.close, daemon=True).start()
+            self.engine = engine
         self.observers = observers
 
     def apply(self, change: Add | Remove | Reset, capture: Capture | None) -> int | None:
@@ -32,15 +35,15 @@ class Pilot:
                     raise InputError(
                         "there is no picture to find the box in; see the camera's state in status"
                     )
-                track_id = self._engine.add(capture.image, box, capture.time)
+                track_id = self.engine.add(capture.image, box, capture.time)
             case Remove():
                 track_id = change.id
-                self._engine.remove(track_id)
+                self.engine.remove(track_id)
             case Reset():
-                self._engine.reset()
+                self.engine.reset()
         for observer in self.observers:
-            observer.engine_changed(self._engine, change, track_id)
+            observer.engine_changed(self.engine, change, track_id)
         return track_id
 
     def track(self, capture: Capture) -> list[Track]:
-        return self._engine.update(capture.image, capture.time)
+        return self.engine.update(capture.image, capture.time)

@@ -7,10 +7,10 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from edgetrack.calibration.surveyor import Surveyor, make_surveyor
-from edgetrack.capture.feeds import make_feed
+from edgetrack.capture.feeds import is_footage, make_feed
 from edgetrack.capture.source import Feed
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
@@ -44,9 +44,16 @@ def make_plan(settings: Settings, inbox: Inbox, running: Plan | None) -> Plan:
     feed = None if same_camera else make_feed(settings.camera, boxed=bool(settings.boxes))
     portable = make_portable(settings)  # so that a file with new content counts as a change
     same_tracker = running is not None and (running.portable or {}).get("tracker") == portable["tracker"]
+    if running is not None and same_tracker and _detector_way(running.settings) == _detector_way(settings):
+        return Plan(settings, outputs, feed, None, surveyor, portable)
     return Plan(
-        settings, outputs, feed, None if same_tracker else Engine(settings.tracker), surveyor, portable
+        settings, outputs, feed, Engine(settings.tracker, _detector_way(settings)), surveyor, portable
     )
+
+
+def _detector_way(settings: Settings) -> Literal["inline", "thread"]:
+    """Footage that is played as fast as possible waits for each answer, or it would be over before they came."""
+    return "inline" if is_footage(settings.camera) and not settings.camera.pace else "thread"
 
 
 def in_background(work: Callable[[], _T]) -> Future[_T]:

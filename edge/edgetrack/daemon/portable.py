@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import msgspec
 from msgspec import inspect as kinds
 
+from edgetrack.detect.models import face_source
 from edgetrack.settings import schema
 from edgetrack.settings.loader import Settings
 
@@ -18,9 +19,14 @@ _LARGEST_FILE = 16 * 2**20  # bytes; a larger one stays a path
 
 def make_portable(settings: Settings) -> Portable:
     """Addresses and passwords are left out."""
+    tracker = _with_files(settings.tracker)
+    if settings.tracker.profile in ("face", "hands") and settings.tracker.face.model is None:
+        tracker["face"]["model"] = face_source(
+            settings.tracker.face
+        )  # another machine may store other models
     return {
         "camera": {"rotate": settings.camera.rotate, "flip": settings.camera.flip},
-        "tracker": _with_files(settings.tracker),
+        "tracker": tracker,
         "zones": msgspec.to_builtins(settings.zones),
         "calibration": _with_files(settings.calibration),
         "publish": msgspec.to_builtins(settings.publish),
@@ -51,7 +57,9 @@ def _with_files(section: schema.Section) -> Portable:
         value = getattr(section, field.name)
         if isinstance(value, schema.Section):
             values[key] = _with_files(value)
-        elif value and schema.notes(field.type).get("path"):
+        elif (
+            value and (notes := schema.notes(field.type)).get("path") and value not in notes.get("names", ())
+        ):
             values[key] = _content(value)
         else:
             values[key] = value

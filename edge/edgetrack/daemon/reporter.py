@@ -1,15 +1,20 @@
 """Turns what the loop finds into messages: targets, events and status."""
 
 import time
+from collections import deque
 from collections.abc import Sequence
 
 from edgetrack.calibration.surveyor import Surveyor
 from edgetrack.capture.source import Feed
 from edgetrack.daemon.health import Meter, resident_mb, temperature_c
 from edgetrack.daemon.outputs import Outputs
+from edgetrack.detect.answers import DetectorStatus
+from edgetrack.engine import STALE_SECONDS
+from edgetrack.errors import InputError
 from edgetrack.publish.message import (
     VERSION,
     CameraHealth,
+    DetectorHealth,
     Messages,
     Mode,
     Size,
@@ -22,6 +27,9 @@ from edgetrack.settings.loader import Settings
 from edgetrack.track import Frame, Track
 from edgetrack.tracking.events import Event, Monitor
 
+_FRAMES_REMEMBERED = 256  # STALE_SECONDS at 120 frames a second
+_CLOCK_SLACK = 0.25  # seconds by which another machine's clock, or its view of the camera, may be ahead
+
 
 class Reporter:
     def __init__(self, settings: Settings, outputs: Outputs) -> None:
@@ -33,6 +41,7 @@ class Reporter:
         self._monitor = Monitor(settings.zones)
         self._meter = Meter()
         self._size: Size | None = None
+        self._frame_times: deque[tuple[float, float]] = deque(maxlen=_FRAMES_REMEMBERED)  # wall, tracker's
         self._start_shaping()
 
     def configure(self, settings: Settings) -> None:
@@ -63,6 +72,7 @@ class Reporter:
         else:
             wall_time = time.time() - age
         self._size = size
+        self._frame_times.append((wall_time, tracker_time))
         self._meter.count_frame(1e3 * age)
         events = (
             self._monitor.lose_all() if tracks is None else self._monitor.update(tracks, size, tracker_time)
@@ -72,6 +82,17 @@ class Reporter:
             arrivals = [track for track in tracks or () if Event("new", track.id, track.label) in events]
             if arrivals and image is not None:
                 self._outputs.send_arrival(image, arrivals[-1])
+
+    def frame_at(self, wall_time: float) -> float | None:
+        """The tracker's time of the recent frame that was taken nearest to this time."""
+        age = time.time() - wall_time
+        if not -_CLOCK_SLACK <= age <= STALE_SECONDS:
+            raise InputError(
+                f"the detections are {'stale' if age > 0 else 'early'}, by {abs(age):.3g} s; give their "
+                f"frame's Unix time, send them within {STALE_SECONDS:g} s, and check both clocks"
+            )
+        nearest = min(self._frame_times, key=lambda times: abs(times[0] - wall_time), default=None)
+        return nearest and nearest[1]
 
     def nothing_seen(self) -> None:
         """Publish an empty message though there is no frame, so that nobody holds on to a stale target."""
@@ -84,7 +105,7 @@ class Reporter:
         """End these tracks, or all, without waiting for a frame."""
         self._send_events(self._monitor.end(ids), time.time())
 
-    def status(self, mode: Mode, feed: Feed) -> StatusMessage:
+    def status(self, mode: Mode, feed: Feed, detector: DetectorStatus | None) -> StatusMessage:
         camera = CameraHealth(
             source=redact(self._settings.camera.source),
             state="fault" if feed.fault else "ok" if self._size else "opening",
@@ -110,6 +131,14 @@ class Reporter:
             outputs=self._outputs.health(),
             calibration_fault=self.calibration_fault,
         )
+        if detector is not None:
+            message.detector = DetectorHealth(
+                model=detector.model,
+                state="fault" if detector.fault else "ok",
+                fault=detector.fault,
+                rate=0.0 if mode == "paused" or feed.fault else detector.rate,  # its clock is the frames'
+                latency_ms=detector.latency_ms,
+            )
         self._outputs.send_status(message)
         return message
 

@@ -5,6 +5,7 @@ import contextlib
 import gc
 import logging
 import signal
+import sys
 import time
 from collections.abc import Callable
 
@@ -22,6 +23,7 @@ from edgetrack.publish.output import Output
 from edgetrack.redact import redact
 
 _START_EXTENSION = 30  # seconds that systemd is asked to wait, again and again
+_LONGEST_TURN = 0.0005  # seconds for which another thread's Python, such as the detector's, holds a frame up
 _LONGEST_START = 1800  # seconds, after which it is no longer asked
 
 _log = logging.getLogger("edgetrack")
@@ -44,6 +46,7 @@ class Service:
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             signal.signal(number, self._on_signal)
         cv2.setNumThreads(1)  # on pictures this small, a pool of threads burns more than it saves
+        sys.setswitchinterval(_LONGEST_TURN)
         plan = self._first_plan()
         if plan is None:
             return

@@ -28,10 +28,10 @@ class Counts(msgspec.Struct, frozen=True):
     zones: dict[str, int]
     zone_labels: dict[str, dict[str, int]] = {}  # for each zone that is not empty
     moving: int = 0
+    still: int = 0  # the rest
 
-    @property
-    def still(self) -> int:
-        return self.total - self.moving
+    def __post_init__(self) -> None:
+        msgspec.structs.force_setattr(self, "still", self.total - self.moving)
 
 
 @dataclass(slots=True)

@@ -153,6 +153,15 @@ def test_the_sample_of_version_1_is_tracked_afresh(tmp_path):
     assert result.lines[4]["tracks"][0]["box"] == pytest.approx([8, 8, 16, 16], abs=4)
 
 
+def test_the_sample_with_answers_from_outside_is_followed_from_them(tmp_path):
+    path = shutil.copyfile(SAMPLES / "recording-v1-answers.etrec", tmp_path / "sample.etrec")
+    assert shots(path)[1].answer == Answer(0.0, [Detection((8, 8, 16, 16), "cat", 0.9)])
+    result = replayed(path)
+    assert result.returncode == 0 and "tracked afresh, as another version" in result.stderr
+    (track,) = result.lines[-1]["tracks"]
+    assert track["label"] == "cat" and track["box"] == pytest.approx([15, 8, 16, 16], abs=4)
+
+
 def test_a_cut_loses_only_the_tail_and_other_damage_is_named(square, tmp_path):
     whole, path = square.read_bytes(), tmp_path / "cut.etrec"
     counts = []

@@ -43,7 +43,9 @@ def serve(service: Service) -> int:
 
 
 def leave(status: int) -> int:
-    if any(thread.name in ("camera", "plan", "ring", "viewer") for thread in threading.enumerate()):
+    if any(
+        thread.name in ("camera", "detector", "plan", "ring", "viewer") for thread in threading.enumerate()
+    ):
         # It is inside a driver, OpenCV or the compiler, where a normal exit could hang or abort.
         os._exit(status)
     return status

@@ -13,6 +13,7 @@ from typing import Any
 from edgetrack.calibration.surveyor import Surveyor, make_surveyor
 from edgetrack.daemon.portable import make_portable, unpack_portable
 from edgetrack.daemon.recording.format import Change, End, Keyframe, Shot, read_records
+from edgetrack.detect.base import EXTERNAL
 from edgetrack.engine import Engine
 from edgetrack.errors import InputError, SettingsError
 from edgetrack.settings.loader import Settings, load_settings
@@ -126,7 +127,10 @@ class ReplayedRecording:
             self._follow_afresh(self._engine, shot, image)
         if shot.tracks is None:
             return None
-        return self._engine.update(image, shot.time, None if self._afresh else shot.answer)
+        # Afresh, the questions differ. But detections from outside answer none, and nothing else replaces them.
+        detector = self._engine.detector_status() if self._afresh else None
+        replays_answers = detector is None or detector.model == EXTERNAL
+        return self._engine.update(image, shot.time, shot.answer if replays_answers else None)
 
     def _follow_afresh(self, engine: Engine, shot: Shot, image: Frame) -> None:
         """Do what the commands meant, though ids and targets may differ."""

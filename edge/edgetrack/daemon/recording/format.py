@@ -20,7 +20,7 @@ VERSION = 1
 _MAGIC = b"edgetrack-recording\n"
 _VERSION_FIELD = struct.Struct("<I")
 _RECORD_HEADER = struct.Struct("<II")  # the length of the MessagePack that follows, and its CRC-32
-_LARGEST_STATE = 2**31  # bytes
+_LARGEST = 256 * 2**20  # bytes of a record, and of a state once inflated
 
 FILE_HEADER = _MAGIC + _VERSION_FIELD.pack(VERSION)
 
@@ -64,7 +64,7 @@ class Keyframe(msgspec.Struct, tag="keyframe"):
 
     def snapshot(self) -> bytes:
         try:
-            return zlib.decompressobj().decompress(self.state, _LARGEST_STATE)
+            return zlib.decompressobj().decompress(self.state, _LARGEST)
         except zlib.error:
             raise InputError("the saved state is damaged; copy the recording again") from None
 
@@ -137,7 +137,7 @@ def _check_header(header: bytes, path: Path) -> None:
 def _read_record(file: BinaryIO, size: int) -> Record | None:
     try:
         length, checksum = _RECORD_HEADER.unpack(file.read(_RECORD_HEADER.size))
-        payload = file.read(length) if length <= size - file.tell() else b""
+        payload = file.read(length) if length <= min(size - file.tell(), _LARGEST) else b""
         return _decoder.decode(payload) if zlib.crc32(payload) == checksum else None
     except (struct.error, msgspec.DecodeError, UnicodeError, RecursionError):
         return None
