@@ -1,6 +1,7 @@
 """Each run is a new process, as after a restart, with a cache and a kernel of its own."""
 
 import os
+import pty
 import subprocess
 import sys
 
@@ -83,3 +84,20 @@ def test_a_kernel_that_allocates_or_is_inexact_does_not_compile(run, expression,
     done = run(expression)
     assert "CompileError" in done.stderr
     assert cause in done.stderr
+
+
+def test_a_terminal_shows_the_progress_and_a_module_that_nobody_asked_for_may_fail(run, tmp_path):
+    run()  # writes the sources
+    (tmp_path / "broken.py").write_text(KERNEL.replace("scaled(x)", "unknown(x)"))
+    ours, theirs = pty.openpty()
+    done = subprocess.run(
+        [sys.executable, "-c", "import answers, broken; print(answers.answer(21))"],
+        cwd=tmp_path,
+        env=os.environ | {"EDGETRACK_CACHE": str(tmp_path / "cold")},
+        stdout=subprocess.PIPE,
+        stderr=theirs,
+    )
+    assert done.stdout == b"42\n"
+    assert b"compiled 0 of 2 parts" in os.read(ours, 1000)
+    os.close(ours)
+    os.close(theirs)

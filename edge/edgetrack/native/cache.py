@@ -24,7 +24,7 @@ from pathlib import Path
 log = logging.getLogger("edgetrack.native")
 
 PACKAGE_DIRECTORY = Path(__file__).resolve().parent.parent
-TURN_SECONDS = 120  # to wait for another process that is compiling the same module
+TURN_SECONDS = 120  # to wait for another process that is compiling into the same cache
 TURN_POLL_SECONDS = 0.1
 
 
@@ -80,13 +80,14 @@ def find(module: str) -> Path | None:
 
 
 @contextlib.contextmanager
-def turn_to_compile(module: str) -> Iterator[None]:
-    """Two daemons that start together need not both compile. The lock is on the source, so it leaves no file."""
+def turn_to_compile() -> Iterator[None]:
+    """Two daemons that start together need not both compile. The lock is on the folder, so it leaves no file."""
     deadline = time.monotonic() + TURN_SECONDS
-    with Path(str(sys.modules[module].__file__)).open("rb") as source:
+    folder = os.open(cache_directory(), os.O_RDONLY)
+    try:
         while time.monotonic() < deadline:
             try:
-                fcntl.flock(source, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 time.sleep(TURN_POLL_SECONDS)
                 continue
@@ -94,6 +95,8 @@ def turn_to_compile(module: str) -> Iterator[None]:
                 pass  # a file system without locks
             break
         yield
+    finally:
+        os.close(folder)
 
 
 def keep(module: str, code: bytes, suffix: str, sources: dict[str, str]) -> Path:

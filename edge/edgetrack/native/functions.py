@@ -47,6 +47,7 @@ class Entry:
         self.result = self.parameters.pop("return")
         self.owner: type | None = None
         ENTRIES.append(self)
+        library.ENTRY_MODULES[function.__module__] = None
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.owner = owner

@@ -10,6 +10,8 @@ from edgetrack.native.workshop import CompileError, workshop
 
 SymbolFinder = Callable[[str], int]
 
+ENTRY_MODULES: dict[str, None] = {}  # those imported so far, in order: the later ones are the larger
+
 
 @remember
 def load(module: str) -> SymbolFinder:
@@ -27,8 +29,8 @@ def load(module: str) -> SymbolFinder:
 
 
 def _compile(module: str) -> Path:
-    with workshop() as shop, cache.turn_to_compile(module):
-        return cache.find(module) or shop.build(module)
+    with workshop() as shop:
+        return shop.build(module, likely=list(ENTRY_MODULES)[::-1])
 
 
 def _load_object(path: Path) -> SymbolFinder:

@@ -8,7 +8,8 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from edgetrack.native import cache
 
 COMPILE_SECONDS = 1800  # generous for one module on the slowest board, or under emulation
 LINK_SECONDS = 300
+MEMORY_A_JOB = 256 << 20  # bytes of the machine's memory, so that the smallest board runs one job at a time
+LOG_SECONDS = 10  # between lines of progress, where there is no terminal
 
 
 class CompileError(EdgetrackError):
@@ -28,35 +31,65 @@ class Workshop:
 
     def __init__(self, stack: contextlib.ExitStack) -> None:
         self._stack = stack
-        self._compiler: subprocess.Popen[str] | None = None
+        self._compiler: subprocess.Popen[bytes] | None = None
         self._scratch = Path()
+        self._running: set[str] = set()
+        self._finished: dict[str, Path | None] = {}  # None: it failed, which matters only if it is asked for
+        self._has_turn = False
+        self._logged_at = time.monotonic()
 
-    def build(self, module: str) -> Path:
-        """Compile the module into the cache."""
+    def build(self, module: str, likely: Iterable[str]) -> Path:
+        """Compile the module into the cache. Spare cores meanwhile work on those `likely` to be asked for next."""
         try:
-            code, sources = self._compile(module)
-            if linker := cache.linker():
-                unlinked, code = code, code.with_suffix(".so")
-                command = [linker, "-shared", "-z", "noexecstack", "-o", str(code), str(unlinked)]
-                done = subprocess.run(command, capture_output=True, text=True, timeout=LINK_SECONDS)
-                if done.returncode:
-                    raise _failure(module, done.stderr)
-            return cache.keep(module, code.read_bytes(), code.suffix, sources)
+            if not self._has_turn:
+                self._stack.enter_context(cache.turn_to_compile())
+                self._has_turn = True
+            started = self._running | self._finished.keys()
+            waiting = [name for name in dict.fromkeys([module, *likely]) if name not in started]
+            waiting = [name for name in waiting if not cache.find(name)]
+            while module in waiting or module in self._running:
+                self._work(module, waiting)
+            if path := self._finished.get(module) or cache.find(module):
+                return path
+            report = self._scratch / f"{module}.txt"
+            raise _failure(module, (report if report.exists() else self._scratch / "log").read_text())
         except (OSError, subprocess.TimeoutExpired) as error:
             raise _failure(module, str(error)) from None
 
-    def _compile(self, module: str) -> tuple[Path, dict[str, str]]:
+    def _work(self, wanted: str, waiting: list[str]) -> None:
+        """Fill the cores, and wait until a module is finished."""
         compiler = self._compiler = self._compiler or self._start()
         assert compiler.stdin and compiler.stdout
-        code, report = self._scratch / f"{module}.o", self._scratch / f"{module}.txt"
-        print(json.dumps([module, str(code)]), file=compiler.stdin, flush=True)
+        while waiting and len(self._running) < _most_jobs():
+            self._running.add(module := waiting.pop(0))
+            compiler.stdin.write(json.dumps([module, f"{self._scratch / module}.o"]).encode() + b"\n")
+        self._show_progress(len(self._finished), len(self._finished) + len(self._running) + len(waiting))
         if not select.select([compiler.stdout], [], [], COMPILE_SECONDS)[0]:
-            raise _failure(module, f"the compiler took over {COMPILE_SECONDS} seconds")
-        if compiler.stdout.readline() != "0\n":
-            raise _failure(module, (report if report.exists() else self._scratch / "log").read_text())
-        return code, json.loads(report.read_text())
+            raise _failure(wanted, f"the compiler took over {COMPILE_SECONDS} seconds")
+        module, _, status = compiler.stdout.readline().decode().partition(" ")
+        if not status:
+            raise _failure(wanted, (self._scratch / "log").read_text())
+        self._running.remove(module)
+        self._finished[module] = None if int(status) else self._keep(module)
 
-    def _start(self) -> "subprocess.Popen[str]":
+    def _keep(self, module: str) -> Path:
+        code, report = self._scratch / f"{module}.o", self._scratch / f"{module}.txt"
+        if linker := cache.linker():
+            unlinked, code = code, code.with_suffix(".so")
+            command = [linker, "-shared", "-z", "noexecstack", "-o", str(code), str(unlinked)]
+            done = subprocess.run(command, capture_output=True, text=True, timeout=LINK_SECONDS)
+            if done.returncode:
+                raise _failure(module, done.stderr)
+        return cache.keep(module, code.read_bytes(), code.suffix, json.loads(report.read_text()))
+
+    def _show_progress(self, done: int, known: int) -> None:
+        if _has_terminal():
+            print(f"\redgetrack: compiled {done} of {known} parts, only this once", end="\r", file=sys.stderr)
+        elif time.monotonic() - self._logged_at > LOG_SECONDS:
+            self._logged_at = time.monotonic()
+            cache.log.info("compiled %d of %d parts", done, known)
+
+    def _start(self) -> "subprocess.Popen[bytes]":
         cache.log.info("compiling for this machine; later starts reuse the result")
         self._scratch = Path(self._stack.enter_context(tempfile.TemporaryDirectory(prefix="edgetrack-")))
         compiler = subprocess.Popen(
@@ -64,7 +97,7 @@ class Workshop:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._stack.enter_context((self._scratch / "log").open("w")),
-            text=True,
+            bufsize=0,  # `select` cannot see an answer that waits in a buffer
             env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
             process_group=0,
         )
@@ -87,9 +120,20 @@ def workshop() -> Iterator[Workshop]:
         yield opened
 
 
-def _stop(compiler: "subprocess.Popen[str]") -> None:
+def _most_jobs() -> int:
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return max(1, min(os.cpu_count() or 1, memory // MEMORY_A_JOB))
+
+
+def _has_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def _stop(compiler: "subprocess.Popen[bytes]") -> None:
     with contextlib.suppress(OSError), compiler:
         os.killpg(compiler.pid, signal.SIGKILL)
+    if _has_terminal():
+        print("\x1b[K", end="", file=sys.stderr, flush=True)  # wipes the progress
 
 
 def _failure(module: str, details: str) -> CompileError:

@@ -8,33 +8,41 @@ import signal
 import sys
 import traceback
 from pathlib import Path
+from typing import NoReturn
 
 
 def serve(*, for_board: bool) -> None:
     """Importing numba takes longer than most modules do, so it is done once, and each gets a fork.
 
-    A request is [module, output]. The answer is the fork's exit status; beside the output it leaves a report:
-    the sources' digests as JSON, or what went wrong.
+    A request is [module, output]. The answer, whenever it is ready, is the module and its fork's exit status.
+    Beside the output lies a report: the sources' digests as JSON, or what went wrong.
     """
-    from edgetrack.native.compiler.build import build, prepare
+    from edgetrack.native.compiler.build import prepare
 
-    signal.signal(signal.SIGTERM, lambda *_: os.killpg(os.getpid(), signal.SIGKILL))  # the fork too
+    signal.signal(signal.SIGTERM, lambda *_: os.killpg(os.getpgrp(), signal.SIGKILL))  # the forks too
     prepare()
+    gc.freeze()  # so that the forks keep sharing numba's memory
     for line in sys.stdin:
         module, output = json.loads(line)
-        if child := os.fork():
-            print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
-            continue
-        report, status = Path(output).with_suffix(".txt"), 1
-        try:
-            report.write_text(json.dumps(build(module, Path(output), for_board=for_board)))
-            status = 0
-        except SystemExit as refusal:
-            report.write_text(str(refusal))
-        except Exception:
-            report.write_text(traceback.format_exc())
-        finally:
-            os._exit(status)
+        if not os.fork():  # a watcher, since a fork that is killed for its memory cannot answer
+            status = os.waitpid(os.fork() or _compile_and_exit(module, Path(output), for_board), 0)[1]
+            os.write(sys.stdout.fileno(), f"{module} {status}\n".encode())
+            os._exit(0)
+
+
+def _compile_and_exit(module: str, output: Path, for_board: bool) -> NoReturn:
+    from edgetrack.native.compiler.build import build
+
+    report, status = output.with_suffix(".txt"), 1
+    try:
+        report.write_text(json.dumps(build(module, output, for_board=for_board)))
+        status = 0
+    except SystemExit as refusal:
+        report.write_text(str(refusal))
+    except Exception:
+        report.write_text(traceback.format_exc())
+    finally:
+        os._exit(status)
 
 
 def main() -> None:

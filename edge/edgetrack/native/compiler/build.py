@@ -8,14 +8,21 @@ from pathlib import Path
 from numba.core.registry import cpu_target
 
 from edgetrack.native.cache import digest
-from edgetrack.native.compiler import call_code, machine_code, sequence_code, struct_code, vector_code
+from edgetrack.native.compiler import (
+    call_code,
+    machine_code,
+    pipeline,
+    sequence_code,
+    struct_code,
+    vector_code,
+)
 from edgetrack.native.functions import ENTRIES, KERNELS
 
 
 @cache
 def prepare() -> None:
     """Load all that every module needs."""
-    for part in (sequence_code, vector_code, struct_code):
+    for part in (pipeline, sequence_code, vector_code, struct_code):
         part.register()
     cpu_target.typing_context.refresh()
     cpu_target.target_context.refresh()

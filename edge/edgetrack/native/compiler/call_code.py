@@ -24,6 +24,7 @@ from edgetrack.native.compiler.kinds import (
     kind_of,
     tag_access,
 )
+from edgetrack.native.compiler.pipeline import Pipeline
 from edgetrack.native.compiler.sequence_code import pack
 from edgetrack.native.functions import ENTRIES, KERNELS, Entry
 
@@ -45,7 +46,7 @@ def _compiled(function: Callable[..., Any], kinds: tuple[Kind, ...]) -> Any:
     result = SCALARS[annotated] if annotated in (int, float, bool) else None
     contexts = cpu_target.typing_context, cpu_target.target_context
     try:
-        return compiler.compile_extra(*contexts, function, kinds, result, flags, {}, library=code_library())
+        return compiler.compile_extra(*contexts, function, kinds, result, flags, {}, code_library(), Pipeline)
     except errors.NumbaError as error:
         # Leave at once: each caller would otherwise try again, and bury the cause under its own failure.
         raise SystemExit(f"{error}\nthe kernel {function.__qualname__} does not compile") from None

@@ -1,7 +1,7 @@
 """numba's types for structs, buffers and vectors, and the way operations on them are declared."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, get_args, get_origin
+from typing import Any, ClassVar, TypeAlias, get_args, get_origin
 
 import numpy as np
 from llvmlite import ir
@@ -116,6 +116,7 @@ def template(key: object, rule: Rule) -> Any:
 
     class Template(AbstractTemplate):
         prefer_literal = True
+        metadata: ClassVar = {"target": "cpu"}  # so it is tried before numba's many generic ones
 
         def generic(self, kinds: tuple[Kind, ...], keywords: dict[str, Kind]) -> Any:
             receiver = getattr(self, "this", None)
