@@ -25,6 +25,9 @@ def test_the_demo_gives_every_figure(bench, capsys):
     assert (stages["frames"], stages["evaluations"] > 10, stages["memory_mb"] > 10) == (4, True, True)
     assert sum(figures["kernels"].values()) == pytest.approx(1)
     assert [case["frames"] > scaling.FRAMES / 3 for case in figures["scaling"]] == [True] * 4
+    ran = {row["profile"]: row for row in figures["profiles"] if not row["fault"]}
+    assert ran.keys() >= {"box", "face", "motion", "colour", "hands", "body"}
+    assert [name for name, row in ran.items() if not (row["tracked"] and row["target"]["mean"] > 0)] == []
     assert f"{figures['peers']['mil']['mean'] / stages['track']['mean']:.1f}x" in capsys.readouterr().out
 
 

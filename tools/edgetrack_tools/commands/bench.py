@@ -14,7 +14,7 @@ from edgetrack.settings.camera import source_kind
 from edgetrack.settings.loader import Settings
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack_tools import flags
-from edgetrack_tools.bench import scaling
+from edgetrack_tools.bench import profiles, scaling
 from edgetrack_tools.bench.footage import kernel_shares, time_peer
 from edgetrack_tools.bench.stages import Stages, time_stages
 from edgetrack_tools.bench.timing import Cost
@@ -68,9 +68,12 @@ def run(arguments: argparse.Namespace) -> int:
         print(
             f"\nFor the ratio to OpenCV's trackers, {HOW_TO_INSTALL if settings.boxes else 'give a --box'}."
         )
+    is_general = arguments.source == "demo" and not (arguments.profile or arguments.config or arguments.box)
+    profile_costs = _print_profiles(arguments.frames) if is_general else []
     if arguments.json:
         figures = {"stages": stages, "kernels": shares, "scaling": cases, "peers": peer_costs}
-        write_atomically(arguments.json, msgspec.json.encode({"version": _JSON_VERSION, **figures}) + b"\n")
+        document = {"version": _JSON_VERSION, **figures, "profiles": profile_costs}
+        write_atomically(arguments.json, msgspec.json.encode(document) + b"\n")
     return 0
 
 
@@ -107,6 +110,20 @@ def _print_scaling(cases: list[scaling.Scaling]) -> None:
         for case in cases
     ]
     print_table(["profile box, drawn squares", "mean", "99th", "ratio"], rows)
+
+
+def _print_profiles(frames: int) -> list[profiles.ProfileCost]:
+    with progress_bar("Profiles", 2 * frames * len(profiles.PROFILES)) as advance:
+        costs = [profiles.time_profile(name, frames, advance) for name in profiles.PROFILES]
+    rows = [
+        [*_row(cost.profile, cost.empty), *_row("", cost.target)[1:], f"{cost.tracked:.0%}"]
+        for cost in costs
+        if cost.empty and cost.target
+    ]
+    print()
+    print_table(["profile, drawn hall", "empty", "99th", "a visitor", "99th", "tracked"], rows)
+    print(*(f"{cost.profile} was left out: {cost.fault}\n" for cost in costs if cost.fault), sep="", end="")
+    return costs
 
 
 def _row(name: str, cost: Cost, base: Cost | None = None) -> list[str]:
