@@ -30,7 +30,7 @@ PYTEST_FLAGS ?= --numprocesses 2
 need = dpkg -s $(1) >/dev/null 2>&1 || { $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }
 
-.PHONY: demo test accuracy fit ablate lint docs programs check-package
+.PHONY: demo test accuracy fit ablate instructions lint docs programs check-package
 .PHONY: test-sets test-bookworm test-trixie check-arm check-board check-rtsp
 
 # The real daemon on the demo scene, and a listener that shows what it sends.
@@ -83,6 +83,12 @@ check-arm: $(VENV)/.installed
 	@$(call need,mmdebstrap qemu-user-static)
 	tests/arm/prepare.sh $(CURDIR)/build/arm $(abspath $(BIN))/python
 	PYTHONPATH=tests $(BIN)/python -m arm.check $(ARM_FLAGS)
+
+# Instructions a frame for each profile, on that emulated processor.
+instructions: $(VENV)/.installed
+	@$(call need,mmdebstrap qemu-user-static qemu-user gcc)
+	tests/arm/prepare.sh $(CURDIR)/build/arm $(abspath $(BIN))/python
+	$(BIN)/python -m lab.instructions $(INSTRUCTIONS_FLAGS)
 
 # The installer and the service, in an emulated Debian with systemd and a V4L2 camera.
 check-board: $(VENV)/.installed

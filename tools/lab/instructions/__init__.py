@@ -1,0 +1,1 @@
+"""Counts instructions under emulation, which is the nearest thing to a board that needs none."""
