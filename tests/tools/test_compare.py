@@ -4,6 +4,7 @@ from pathlib import Path
 import cv2
 import pytest
 
+from edgetrack_tools import terminal
 from edgetrack_tools.cli import main
 from edgetrack_tools.comparison import trials
 from support.clips import square_box, write_pictures, write_video
@@ -88,5 +89,19 @@ def test_bad_requests_get_one_line(capsys, words, status, cause):
     except SystemExit as stop:
         outcome = stop.code
     assert outcome == status
-    [line] = [line for line in capsys.readouterr().err.splitlines() if "compiling" not in line]
+    [line] = [line for line in capsys.readouterr().err.splitlines() if "compil" not in line]
     assert cause in line
+
+
+def test_each_walker_of_a_crowd_is_a_target_at_the_size_asked_for_and_progress_shows(
+    tmp_path, capsys, monkeypatch
+):
+    monkeypatch.setattr(terminal, "LINE_SECONDS", 0)
+    folder = write_pictures(tmp_path / "street" / "img1", 16).parent
+    rows = [(index + 1, 7, *square_box(index)) for index in range(3, 16)]
+    rows += [(index + 1, 8, -20, 5, 30, 30) for index in range(16)]  # never wholly in view
+    (folder / "gt.txt").write_text("\n".join(",".join(map(str, row)) for row in rows))
+    [run] = compare("street --searches tabu --particles 10 --seeds 1 --size 352x288")
+    assert (run["clip"], run["never_off"]) == ("street #7", "1")
+    assert float(run["success"]) > 0.7
+    assert "Searches: 13 of 13" in capsys.readouterr().err

@@ -1,15 +1,20 @@
 """Progress bars and tables for the desktop tools."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
+LINE_SECONDS = 10  # between lines of progress
+
 
 @contextmanager
-def progress_bar(title: str, total: int | None, *, show: bool = True) -> Iterator[Callable[[], None]]:
-    """Yields a function to call after each step. It draws on standard error, if that is a terminal."""
+def progress_bar(
+    title: str, total: int | None, *, show: bool = True, in_logs: bool = False
+) -> Iterator[Callable[[], None]]:
+    """Yields a function to call after each step. It draws on a terminal; `in_logs`, elsewhere it writes lines."""
     if not (show and sys.stderr.isatty()):
-        yield lambda: None
+        yield _line_writer(title, total) if in_logs else lambda: None
         return
     # Late, so that `bench` can read its memory without Rich in it.
     from rich.console import Console
@@ -22,6 +27,19 @@ def progress_bar(title: str, total: int | None, *, show: bool = True) -> Iterato
     ) as bar:
         task = bar.add_task(title, total=total)
         yield lambda: bar.advance(task)
+
+
+def _line_writer(title: str, total: int | None) -> Callable[[], None]:
+    done, written_at = 0, time.monotonic()
+
+    def advance() -> None:
+        nonlocal done, written_at
+        done += 1
+        if time.monotonic() - written_at >= LINE_SECONDS:
+            written_at = time.monotonic()
+            print(f"{title}: {done} of {total or '?'}", file=sys.stderr, flush=True)
+
+    return advance
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:

@@ -57,7 +57,7 @@ def search(plan: Plan, run: Runner, seconds: float, generations: int | None, sta
         print(f"resuming at generation {optimiser.generation}", flush=True)
     state.parent.mkdir(parents=True, exist_ok=True)
     started, shown = time.monotonic(), 0
-    with progress_bar("fitting, in seconds", int(seconds)) as advance:
+    with progress_bar("fitting, in seconds", int(seconds), in_logs=True) as advance:
         while (spent := time.monotonic() - started) < seconds and optimiser.generation < (
             generations or np.inf
         ):

@@ -49,7 +49,7 @@ def test_seeds_copies_and_a_peer_are_scored_and_plotted(otb, tmp_path, capsys):
 def test_bad_requests_get_one_line(otb, monkeypatch, capsys, flags, cause):
     monkeypatch.chdir(otb)
     assert main(["evaluate", "--peers", "none", ".", *flags]) == 1
-    [line] = [line for line in capsys.readouterr().err.splitlines() if "compiling" not in line]
+    [line] = [line for line in capsys.readouterr().err.splitlines() if "compil" not in line]
     assert cause in line
 
 

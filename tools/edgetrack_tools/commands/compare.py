@@ -1,7 +1,6 @@
 """`edgetrack compare`: every search at several particle counts, on the same footage."""
 
 import argparse
-import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -27,8 +26,6 @@ from edgetrack_tools.evaluation.clips import find_clips
 from edgetrack_tools.plots import check_plot
 from edgetrack_tools.ranges import between
 from edgetrack_tools.terminal import progress_bar
-
-log = logging.getLogger("edgetrack.compare")
 
 ItemT = TypeVar("ItemT")
 SEARCHES: tuple[str, ...] = get_args(SearchName)
@@ -69,6 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seeds", type=between(1, 1000), default=3, metavar="N", help="average over this many (default: 3)")
     add("--every", type=between(1, 1000), default=1, metavar="N", help="use every Nth frame only")
     add("--frames", type=between(2, 10**9), metavar="N", help="use at most this many frames of each clip")
+    add("--size", type=_size, metavar="WxH", help="stretch the footage to this size first")
     add(
         "--jobs",
         type=between(1, 256),
@@ -92,12 +90,13 @@ def run(arguments: argparse.Namespace) -> int:
     chosen, inputs = _scenes(arguments, settings)
     check_destinations([arguments.csv, arguments.plot], [*inputs, arguments.config])
     chosen = [scene.cut(arguments.every, arguments.frames) for scene in chosen]
+    chosen = [scene.resized(arguments.size) if arguments.size else scene for scene in chosen]
     uses_reference = arguments.reference or arguments.box
     if uses_reference:
         chosen = _with_references(chosen, tracker)
     results = _compare(chosen, tracker, arguments)
     truth = "a 100,000-particle run" if uses_reference else "labels"
-    print(f"Clips: {len(chosen)}. Seeds: {arguments.seeds}. Equal {arguments.equal}, against {truth}.")
+    print(f"Targets: {len(chosen)}. Seeds: {arguments.seeds}. Equal {arguments.equal}, against {truth}.")
     print_results(results)
     if arguments.csv:
         write_csv(results, arguments.csv)
@@ -108,6 +107,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _list_of(parse: Callable[[str], ItemT]) -> Callable[[str], list[ItemT]]:
     return lambda text: list(dict.fromkeys(parse(word.strip()) for word in text.strip(" ,").split(",")))
+
+
+def _size(text: str) -> tuple[int, int]:
+    width, _, height = text.lower().partition("x")
+    return between(16, 4096)(width), between(16, 4096)(height)
 
 
 def _search(name: str) -> str:
@@ -131,15 +135,13 @@ def _scenes(arguments: argparse.Namespace, settings: Settings) -> tuple[list[Sce
         found = find_clips(paths, arguments.fps)
     except InputError as error:
         raise InputError(f"{error} (footage without labels needs --box)") from None
-    clips = [clip for clip in found if clip.is_single]
-    if not clips:
-        raise InputError("these labels are of crowds; give clips with one target each, or a video and --box")
-    if len(clips) < len(found):
-        log.warning(
-            "leaving out the clips of crowds: %s", ", ".join(c.name for c in found if not c.is_single)
+    singles = [scenes.labelled_scene(clip) for clip in found if clip.is_single]
+    walkers = [scene for clip in found if not clip.is_single for scene in scenes.walker_scenes(clip)]
+    if not singles + walkers:
+        raise InputError(
+            f"no walker is wholly in view for over {scenes.LEAST_FRAMES} frames; give a longer clip"
         )
-    inputs = [path for clip in clips for path in (clip.source, clip.label_file)]
-    return [scenes.labelled_scene(clip) for clip in clips], inputs
+    return singles + walkers, [path for clip in found for path in (clip.source, clip.label_file)]
 
 
 def _compare(
@@ -176,7 +178,7 @@ def _spending(evaluations: float, trial: Trial) -> Trial:
 
 def _with_references(chosen: Sequence[Scene], tracker: TrackerSettings) -> list[Scene]:
     referenced = []
-    with progress_bar("Reference", _frames_in(chosen)) as advance:
+    with progress_bar("Reference", _frames_in(chosen), in_logs=True) as advance:
         for scene in chosen:
             with _naming(scene):
                 referenced.append(scenes.with_reference(scene, tracker, advance))
@@ -186,7 +188,10 @@ def _with_references(chosen: Sequence[Scene], tracker: TrackerSettings) -> list[
 def _run_all(title: str, chosen: Sequence[Scene], trials: Sequence[Trial], jobs: int) -> list[Result]:
     plays = [(scene, some) for scene in chosen for some in passes(trials)]
     results = []
-    with ThreadPoolExecutor(jobs) as pool, progress_bar(title, _frames_in([s for s, _ in plays])) as advance:
+    with (
+        ThreadPoolExecutor(jobs) as pool,
+        progress_bar(title, _frames_in([s for s, _ in plays]), in_logs=True) as advance,
+    ):
         for scene, some in plays:
             with _naming(scene):
                 results += run_pass(scene, some, pool, advance)

@@ -1,11 +1,13 @@
 """What searches are compared on: footage of one target, with the truth about where it is."""
 
+import dataclasses
 import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+import cv2
 from msgspec.structs import replace
 
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
@@ -14,13 +16,14 @@ from edgetrack.engine import Engine
 from edgetrack.limits import MAX_PARTICLES
 from edgetrack.settings.camera import CameraSettings
 from edgetrack.settings.tracker import TrackerSettings
-from edgetrack.track import Box
+from edgetrack.track import Box, Frame
 from edgetrack_tools.evaluation.clips import Clip, Shot
 from edgetrack_tools.evaluation.labels import Crowd
 
 TARGET = 1  # its id in a shot's crowd
 DEMO_SECONDS = 12.0  # all robots stay in the picture for this long
 LEAST_VISIBLE = 0.5  # of a robot, for it to count as present
+LEAST_FRAMES = 10  # for a walker to be worth following
 
 
 class Scene(NamedTuple):
@@ -37,9 +40,37 @@ class Scene(NamedTuple):
 
         return Scene(self.name, play, self.length and len(range(0, self.length, every)[:most_frames]))
 
+    def resized(self, size: tuple[int, int]) -> "Scene":
+        def resize(shot: Shot) -> Shot:
+            across, down = size[0] / shot.image.shape[1], size[1] / shot.image.shape[0]
+            boxes = [
+                (x * across, y * down, w * across, h * down) for x, y, w, h in shot.crowd.targets.values()
+            ]
+            image = cast(Frame, cv2.resize(shot.image, size, interpolation=cv2.INTER_AREA))
+            return Shot(image, shot.time, _alone(boxes))
+
+        return self._replace(play=lambda: map(resize, self.play()))
+
 
 def labelled_scene(clip: Clip) -> Scene:
     return Scene(clip.name, clip.__iter__, len(clip))
+
+
+def walker_scenes(clip: Clip) -> list[Scene]:
+    """Each labelled walker of a crowd, from the first to the last frame with its whole box in the picture."""
+    height, width = next(iter(clip)).image.shape[:2]
+    scenes = []
+    for walker in sorted({walker for crowd in clip.crowds for walker in crowd.targets}):
+        boxes = {index: c.targets[walker] for index, c in enumerate(clip.crowds) if walker in c.targets}
+        whole = [at for at, (x, y, w, h) in boxes.items() if 0 <= x <= width - w and 0 <= y <= height - h]
+        if whole and whole[-1] - whole[0] >= LEAST_FRAMES:
+            span = range(whole[0], whole[-1] + 1)
+            crowds = [_alone([boxes[index]] if index in boxes else []) for index in span]
+            name, first = f"{clip.name} #{walker}", clip.first_frame + span.start
+            scenes.append(
+                labelled_scene(dataclasses.replace(clip, name=name, crowds=crowds, first_frame=first))
+            )
+    return scenes
 
 
 def generated_scenes() -> list[Scene]:
