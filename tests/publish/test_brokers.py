@@ -59,6 +59,11 @@ def test_a_home_made_authority_is_accepted_but_chain_and_name_are_checked(tmp_pa
     broker = make_broker(certfile=ours / "server.crt", keyfile=ours / "server.key").start()
     url = f"mqtts://localhost:{broker.port}"
     assert probe(url, ca_file=str(ours / "ca.crt")) is None
+    bundle = f"# Zuhause, Küche\n{(theirs / 'server.crt').read_text()}\n{(ours / 'ca.crt').read_text()}"
+    (tmp_path / "from-windows.pem").write_text(bundle, encoding="utf-16", newline="\r\n")
+    (tmp_path / "empty.pem").touch()
+    assert probe(url, ca_file=str(tmp_path / "from-windows.pem")) is None
+    assert "holds no certificate" in probe(url, ca_file=str(tmp_path / "empty.pem"))
     assert "not trusted" in probe(url, ca_file=str(theirs / "ca.crt"))
     assert "not trusted" in probe(url)
     assert "mismatch" in probe(url.replace("localhost", "127.0.0.1"), ca_file=str(ours / "ca.crt"))

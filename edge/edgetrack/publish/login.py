@@ -2,14 +2,13 @@
 
 import socket
 import ssl
-from pathlib import Path
 
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from edgetrack.errors import SettingsError
-from edgetrack.files import read_secret
+from edgetrack.errors import InputError, SettingsError
+from edgetrack.files import MAX_NESTED_BYTES, read_secret, read_text
 from edgetrack.settings.publish import MqttSettings, parse_broker
 
 CREDENTIAL_NAME = "mqtt-password"
@@ -26,10 +25,10 @@ class Login:
         self._password = _stored_password(settings) or broker.password
         if self._password and not self._username:
             raise SettingsError("there is an MQTT password but no user; set mqtt.username")
-        certificates = [_read_pem(settings, key) for key in ("ca_file", "cert_file", "key_file")]
-        self.tls = _tls_context(settings) if broker.tls else None
+        authority, *own = (_read_pem(settings, key) for key in ("ca_file", "cert_file", "key_file"))
+        self.tls = _tls_context(settings, authority) if broker.tls else None
         # Differs when a file has changed, though the settings that name it have not.
-        self.fingerprint = hash((settings, self._password, *certificates))
+        self.fingerprint = hash((settings, self._password, authority, *own))
 
     def new_client(self, client_id: str, protocol: MQTTProtocolVersion) -> Client:
         client = Client(CallbackAPIVersion.VERSION2, client_id, protocol=protocol, reconnect_on_failure=False)
@@ -65,26 +64,27 @@ def _stored_password(settings: MqttSettings) -> str | None:
     return read_secret(settings.password_file, CREDENTIAL_NAME, "mqtt.password_file")
 
 
-def _read_pem(settings: MqttSettings, key: str) -> bytes:
+def _read_pem(settings: MqttSettings, key: str) -> str:
+    """Without the accents that a bundle's comments may have, which `ssl` refuses."""
     path = getattr(settings, key)
     try:
-        return Path(path).read_bytes() if path else b""
-    except OSError as error:
-        raise SettingsError(
-            f"mqtt.{key}: cannot read {path}: {error.strerror}; check the path and its permissions"
-        ) from None
+        return read_text(path, MAX_NESTED_BYTES).encode("ascii", "ignore").decode() if path else ""
+    except InputError as error:
+        raise SettingsError(f"mqtt.{key}: {error}") from None
 
 
-def _tls_context(settings: MqttSettings) -> ssl.SSLContext:
-    try:
-        context = ssl.create_default_context(cafile=settings.ca_file)
-    except ssl.SSLError:
-        raise SettingsError(
-            f"mqtt.ca_file: {settings.ca_file} holds no certificate; give a PEM file"
-        ) from None
+def _tls_context(settings: MqttSettings, authority: str) -> ssl.SSLContext:
+    # A bare context checks the chain and the host name. Python 3.13's default one also asks
+    # for extensions that home-made authorities lack.
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT) if settings.ca_file else ssl.create_default_context()
     if settings.ca_file:
-        # Python 3.13 asks for extensions that home-made authorities lack. Chain and host name are still checked.
-        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # an intermediate authority serves too
+        try:
+            context.load_verify_locations(cadata=authority)
+        except (ssl.SSLError, ValueError):
+            raise SettingsError(
+                f"mqtt.ca_file: {settings.ca_file} holds no certificate; give a PEM file"
+            ) from None
     if settings.cert_file:
         try:
             # With no password at all, OpenSSL would ask for one on the terminal.
