@@ -22,7 +22,7 @@ def test_the_message_is_the_contract():
     assert message["time"] < time.time() - 0.499
     assert encode(message["targets"]) == (
         b'[{"id":3,"label":"face","state":"tracking","cx":0.512,"cy":0.401,"w":0.11,"h":0.19,'
-        b'"vx":0.02,"vy":0.0,"confidence":0.93}]'
+        b'"vx":0.02,"vy":0.0,"confidence":0.93,"moving":false}]'
     )
 
 

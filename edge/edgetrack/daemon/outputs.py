@@ -45,7 +45,8 @@ def _tuio(settings: Settings, inbox: Inbox | None) -> Output | None:
         return None
     from edgetrack.publish.tuio import TuioOutput
 
-    return TuioOutput(settings.tuio.addresses(), settings.node)
+    labels = settings.tracker.objects.labels if settings.tracker.profile == "objects" else ()
+    return TuioOutput(settings.tuio.addresses(), settings.node, labels)
 
 
 def _ring(settings: Settings, inbox: Inbox | None) -> Output | None:

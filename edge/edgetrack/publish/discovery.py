@@ -158,6 +158,8 @@ def _labels_of(tracker: TrackerSettings, profile: str | None) -> tuple[str, ...]
             return "face", "left_hand", "right_hand"
         case "colour" if tracker.colour.file is None:
             return (tracker.colour.name,)
+        case "objects":
+            return tracker.objects.labels
     return ("object",)
 
 

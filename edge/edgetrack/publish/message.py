@@ -176,6 +176,7 @@ def _target(track: Track, width: int, height: int) -> Target:
         round(vx * across) / 1e4,
         round(vy * down) / 1e4,
         round(track.confidence * 100) / 100,
+        track.moving,
     )
     if track.joints:
         target.joints = {

@@ -59,7 +59,7 @@ class Summary:
 
     def _seen(self, targets: list[Target], now: float) -> dict[str, object]:
         total = self._counts.total
-        moving = min(sum(target.state != "lost" and bool(target.moving) for target in targets), total)
+        moving = min(sum(bool(target.moving) for target in targets), total)
         return {
             "count": total,
             "presence": _on_off(total > 0),

@@ -1,4 +1,4 @@
-"""Targets as TUIO 1.1 cursors and blobs."""
+"""Targets as TUIO 1.1 cursors, blobs and objects."""
 
 import itertools
 import math
@@ -11,7 +11,6 @@ from edgetrack.publish.osc import INT32_LIMIT, bundles, osc_message
 from edgetrack.publish.udp import UdpOutput
 from edgetrack.settings.publish import Address
 
-_CURSOR, _BLOB = "/tuio/2Dcur", "/tuio/2Dblb"
 _NO_TURN = 0.0  # boxes are upright: their angle, its rate and its acceleration
 
 
@@ -24,11 +23,17 @@ class _Session(NamedTuple):
 
 
 class TuioOutput(UdpOutput):
+    """TUIO has no text, so a target's place in `labels`, if there are any, is the class of an object."""
+
     name = "tuio"
 
-    def __init__(self, addresses: Sequence[Address], node: str) -> None:
+    def __init__(self, addresses: Sequence[Address], node: str, labels: Sequence[str] = ()) -> None:
         super().__init__(addresses)
-        self.setup = addresses, node
+        self.setup = addresses, node, labels
+        self._labels = labels
+        self._profiles = {"/tuio/2Dcur": _cursor, "/tuio/2Dblb": _blob}
+        if labels:
+            self._profiles["/tuio/2Dobj"] = self._object
         self._source = f"edgetrack@{node}"
         self._sessions: dict[tuple[str, int], _Session] = {}  # by run and track
         self._session_ids = itertools.count(1)
@@ -58,7 +63,7 @@ class TuioOutput(UdpOutput):
     def _send_frame(self) -> None:
         sessions = self._sessions.values()
         frame = next(self._frames) % (INT32_LIMIT - 1) + 1
-        for profile, describe in ((_CURSOR, _cursor), (_BLOB, _blob)):
+        for profile, describe in self._profiles.items():
             first = (
                 osc_message(profile, "source", self._source),
                 osc_message(profile, "alive", *(session.id for session in sessions)),
@@ -66,6 +71,12 @@ class TuioOutput(UdpOutput):
             sets = (osc_message(profile, "set", session.id, *describe(session)) for session in sessions)
             for datagram in bundles(sets, first, [osc_message(profile, "fseq", frame)]):
                 self.send(datagram)
+
+    def _object(self, session: _Session) -> tuple[float, ...]:
+        x, y, vx, vy, acceleration = _cursor(session)
+        label = session.target.label
+        kind = self._labels.index(label) if label in self._labels else len(self._labels)
+        return kind, x, y, _NO_TURN, vx, vy, _NO_TURN, acceleration, _NO_TURN
 
 
 def _cursor(session: _Session) -> tuple[float, ...]:
