@@ -188,6 +188,6 @@ def test_the_daemon_imports_only_what_is_switched_on(tmp_path, udp):
         udp.address,
     ]
     modules = set(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split())
-    optional = {"http", "paho", "pythonosc", "edgetrack.daemon.recording", "edgetrack.daemon.preview"}
+    optional = {"http", "paho", "ssl", "pythonosc", "edgetrack.daemon.recording", "edgetrack.daemon.preview"}
     assert "edgetrack.daemon.loop" in modules
     assert not modules & (optional | {"rich", "matplotlib", "numba", "edgetrack_calib"})
