@@ -15,17 +15,32 @@ DROP_INS=$DESTDIR/etc/systemd/system
 SETTINGS=$DESTDIR/etc/edgetrack
 CACHE=$DESTDIR/var/cache/edgetrack
 STATE=$DESTDIR/var/lib/edgetrack
+TOKEN=$SETTINGS/preview-token
 
 usage() {
     cat <<'USAGE'
-usage: sudo firmware_cfg/install.sh [--config FILE | --uninstall | --purge]
+usage: sudo firmware_cfg/install.sh [--config FILE] [--page | --no-page]
+       sudo firmware_cfg/install.sh --uninstall | --purge
 
 Installs edgetrack as a service, or upgrades it and keeps its settings.
 
   --config FILE   the first settings, such as one from firmware_cfg/uses (default: this board's)
+  --page          open the page to the network, behind a token, and print its link
+  --no-page       leave it closed without asking
   --uninstall     remove it, but keep the settings and recordings
   --purge         remove it with its settings, recordings and user
 USAGE
+}
+
+page_settings() {
+    cat <<'SETTINGS'
+
+# The page. With access = "view" it only shows. What is changed on it is laid over this file.
+[preview]
+listen = "0.0.0.0:8080"
+token_file = "preview-token"
+access = "configure"
+SETTINGS
 }
 
 say() { echo "==> $*"; }
@@ -55,7 +70,17 @@ check_system() {
 check_first_settings() {
     [ -f "$1" ] || fail "there is no file $1; choose one from $CLONE/firmware_cfg/uses"
     [ ! -e "$SETTINGS/edgetrack.toml" ] || cmp -s "$1" "$SETTINGS/edgetrack.toml" ||
+        { cat "$1" && page_settings; } | cmp -s - "$SETTINGS/edgetrack.toml" ||
         fail "$SETTINGS/edgetrack.toml exists, and is never replaced; leave out --config, or move that file away"
+}
+
+# Only a first installation asks, since settings that exist are never edited.
+offer_page() {
+    [ -z "$page" ] && [ -t 0 ] && [ ! -e "$SETTINGS/edgetrack.toml" ] || return 0
+    echo "A web page can show the camera, and set up zones and a broker from a phone. It needs a secret link."
+    printf 'Open it to your network? [y/N] '
+    read -r answer || answer=
+    case $answer in [yY] | [yY][eE][sS]) page=yes ;; esac
 }
 
 is_installed() { [ "$(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]; }
@@ -119,6 +144,8 @@ install_program() {
     { venv_pip install --only-binary :all: --constraint "$scratch/constraints" "$1" &&
         venv_pip install --no-deps --force-reinstall "$1"; } ||
         fail "pip could not install edgetrack; see its message above, and check the network and the free space"
+    venv_pip install --only-binary :all: --constraint "$scratch/constraints" "${1}[objects]" ||
+        say "Going on without ONNX Runtime, so the profile objects will use OpenCV, which is slower"
     mkdir -p "${COMMAND%/*}"
     ln -sf "$VENV/bin/edgetrack" "$COMMAND"
 }
@@ -143,21 +170,46 @@ board_settings() {
     echo "$CLONE/firmware_cfg/boards/$board.toml"
 }
 
+install_token() {
+    if [ ! -s "$TOKEN" ]; then
+        python_says 'import secrets; print(secrets.token_hex(16))' >"$scratch/token"
+        install -D -m 640 "$scratch/token" "$TOKEN"
+    fi
+    chmod 640 "$TOKEN"
+    chown "root:$ACCOUNT" "$TOKEN"
+}
+
 install_settings() {
     if [ -e "$SETTINGS/edgetrack.toml" ]; then
         say "Keeping $SETTINGS/edgetrack.toml"
-    else
-        say "Starting $SETTINGS/edgetrack.toml from $1"
-        install -D -m 640 "$1" "$SETTINGS/edgetrack.toml" # a camera's URL may hold a password
-        chown "root:$ACCOUNT" "$SETTINGS/edgetrack.toml"
+        return
     fi
+    say "Starting $SETTINGS/edgetrack.toml from $1"
+    if [ "$page" = yes ]; then
+        { cat "$1" && page_settings; } >"$scratch/settings.toml"
+        # It does not read if the file has a [preview] of its own, which then stands.
+        if "$COMMAND" config "$scratch/settings.toml" >/dev/null 2>&1; then
+            set -- "$scratch/settings.toml"
+        fi
+    fi
+    install -D -m 640 "$1" "$SETTINGS/edgetrack.toml" # a camera's URL may hold a password
+    chown "root:$ACCOUNT" "$SETTINGS/edgetrack.toml"
+}
+
+as_service() { runuser -u "$ACCOUNT" -- env -C / HOME="$STATE" EDGETRACK_CACHE="$CACHE" "$@"; }
+
+# Both, because someone who has only the page cannot fetch one later: the daemon never downloads.
+install_models() {
+    say "Fetching the detectors' models"
+    later="later, run sudo -u $ACCOUNT edgetrack models get"
+    as_service "$COMMAND" models get yunet || say "Going on with the Haar face detector; $later yunet"
+    as_service "$COMMAND" models get yolox-nano || say "Going on without the profile objects; $later yolox-nano"
 }
 
 warm_cache() {
     for file in "$SETTINGS"/*.toml; do
         say "Compiling the tracker for $file, which can take several minutes"
-        runuser -u "$ACCOUNT" -- env -C / EDGETRACK_CACHE="$CACHE" \
-            "$VENV/bin/python" -I -m edgetrack_tools.warm_cache "$file" ||
+        as_service "$VENV/bin/python" -I -m edgetrack_tools.warm_cache "$file" ||
             say "$file will not run until that is mended"
     done
 }
@@ -179,6 +231,17 @@ start_services() {
     systemctl start "$@" || fail "it is installed, but did not start; see journalctl -e -u 'edgetrack*'"
 }
 
+show_link() {
+    # shellcheck disable=SC2046 # a list of addresses
+    if CREDENTIALS_DIRECTORY=$SETTINGS "$VENV/bin/python" -I -X utf8 -m edgetrack_tools.page_link \
+        "$SETTINGS/edgetrack.toml" $(hostname -I); then
+        say "Scan the code, or open a link. Whoever has one can see the camera"
+    else
+        say "Settings are never edited. To open the page, put these lines in them, and run this again:"
+        page_settings
+    fi
+}
+
 # What a power cut in the middle of an installation left.
 remove_old_scratch() {
     rm -rf "$DESTDIR"/var/tmp/edgetrack-??????
@@ -187,6 +250,7 @@ remove_old_scratch() {
 install_all() {
     check_system
     [ -z "$first_settings" ] || check_first_settings "$first_settings"
+    offer_page
     install_packages
     mkdir -p "$DESTDIR/var/tmp"
     remove_old_scratch
@@ -195,12 +259,15 @@ install_all() {
     trap 'exit 1' HUP INT TERM
     install_program
     install_account
+    [ "$page" != yes ] || install_token
     install_settings "${first_settings:-$(board_settings)}"
+    install_models
     warm_cache
     install_units
     sync # boards get unplugged
     start_services
     say "Done. The settings are in $SETTINGS/edgetrack.toml, and systemctl status edgetrack shows its state"
+    [ "$page" != yes ] || show_link
 }
 
 uninstall() {
@@ -217,14 +284,26 @@ purge() {
     if id "$ACCOUNT" >/dev/null 2>&1; then userdel "$ACCOUNT"; fi
 }
 
+read_options() {
+    while [ $# -gt 0 ]; do
+        case $1:${2:+more} in
+        --config:more) first_settings=$2 && shift ;;
+        --config=*) first_settings=${1#*=} ;;
+        --page:*) page=yes ;;
+        --no-page:*) page=no ;;
+        *) fail "cannot use the argument '$1' here; see install.sh --help" ;;
+        esac
+        shift
+    done
+}
+
 first_settings=
+page=
 stopped=
 case $#:${1:-} in
-0: | 1:--uninstall | 1:--purge) ;;
-2:--config) first_settings=$2 ;;
-1:--config=*) first_settings=${1#*=} ;;
+1:--uninstall | 1:--purge) ;;
 1:--help | 1:-h) usage && exit ;;
-*) fail "cannot use the arguments '$*'; see install.sh --help" ;;
+*) read_options "$@" ;;
 esac
 [ "$(id -u)" = 0 ] || fail "this needs root; run it with sudo"
 

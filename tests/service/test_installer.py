@@ -3,28 +3,42 @@
 `make check-board` runs it for real.
 """
 
+import contextlib
 import os
+import pty
+import re
 import shutil
 import subprocess
+import sys
 
+import cv2
+import numpy as np
 import pytest
 
+from edgetrack.settings.loader import load_settings
+from support.daemon import EDGETRACK
 from support.paths import PROJECT
 from support.programs import require_program
 
 INSTALLER = PROJECT / "firmware_cfg/install.sh"
 HARMLESS = "cat chmod cmp cut dirname install ln mkdir mktemp rm tr"
 STAND_INS = {
-    **dict.fromkeys(("apt-get", "chown", "runuser", "sync", "useradd", "userdel"), ""),
+    **dict.fromkeys(("apt-get", "chown", "sync", "useradd", "userdel"), ""),
     "apt-cache": '[ -z "${NO_PICAMERA2:-}" ]',
     "dpkg-query": "exit 1",
+    "edgetrack": f'exec {EDGETRACK} "$@"',
+    "hostname": "echo 2001:db8::7 192.0.2.7",
+    "runuser": 'case "$*" in *"models get"*) [ -z "${NO_MODELS:-}" ] ;; esac',  # so nothing is downloaded
     "id": 'echo "${USER_ID:-0}"',
     "systemctl": '[ "$1" != list-units ] || echo "${RUNNING:-}"',
     "python": """case "$*" in
         *calcsize*) echo "${BITS:-64}" ;;
         *version_info*) echo "${VERSION:-3.11}" ;;
         *__version__*) echo "${NUMPY:-1.24.2}" ;;
-        "-m venv "*) mkdir -p "$5/bin" "$5/lib/python${VERSION:-3.11}/site-packages/pip"; ln -sf "$0" "$5/bin" ;;
+        "-m venv "*) mkdir -p "$5/bin" "$5/lib/python${VERSION:-3.11}/site-packages/pip"; ln -sf "$0" "$5/bin"
+            ln -sf "${0%/*}/edgetrack" "$5/bin" ;;
+        *secrets* | *page_link*) exec "$REAL_PYTHON" "$@" ;;
+        *objects*) [ -z "${NO_MODELS:-}" ] ;;
         *--constraint*) cat "$TMPDIR/constraints" >> "$LOG"; [ -z "${OFFLINE:-}" ] ;;
     esac""",
 }
@@ -42,16 +56,23 @@ class Board:
             (self._programs / name).write_text(f'#!/bin/sh\necho "{name} $*" >> "$LOG"\n{script}\n')
             (self._programs / name).chmod(0o755)
 
-    def install(self, *arguments, **variables):
-        """Afterwards, `calls` has a line for each call of a stand-in."""
+    def install(self, *arguments, typed=None, **variables):
+        """Afterwards, `calls` has a line for each call of a stand-in. `typed` is an answer at a terminal."""
         self._log.write_text("")
         places = {
             "PATH": self._programs,
             "PYTHON": self._programs / "python",
             "DESTDIR": self.root,
             "LOG": self._log,
+            "REAL_PYTHON": sys.executable,
         }
-        done = subprocess.run([INSTALLER, *arguments], env=places | variables, capture_output=True, text=True)
+        with contextlib.ExitStack() as stack:
+            keyboard, terminal = (stack.enter_context(open(end, "r+b", 0)) for end in pty.openpty())  # noqa: PTH123
+            keyboard.write(f"{typed}\n".encode())
+            stdin = subprocess.DEVNULL if typed is None else terminal
+            done = subprocess.run(
+                [INSTALLER, *arguments], env=places | variables, stdin=stdin, capture_output=True, text=True
+            )
         self.calls = self._log.read_text()
         return done
 
@@ -73,6 +94,7 @@ def board(tmp_path):
         (["--config", "missing.toml"], {}, "no file missing.toml"),
         (["--config"], {}, "--help"),
         (["--uninstal"], {}, "--help"),
+        (["--page", "--purge"], {}, "--help"),
     ],
 )
 def test_a_refusal_is_one_line_and_changes_nothing(board, arguments, variables, cause):
@@ -97,7 +119,10 @@ def test_a_first_install_has_the_boards_settings_and_compiles_before_it_starts(b
         "binutils",
         "python3-picamera2",
         "--system-site-packages",
-        "runuser -u edgetrack",
+        "[objects]",
+        "models get yunet",
+        "models get yolox-nano",
+        "warm_cache",
         "enable",
         "start",
     )
@@ -105,6 +130,50 @@ def test_a_first_install_has_the_boards_settings_and_compiles_before_it_starts(b
     for step in steps:
         assert step in calls
         calls = calls.partition(step)[2]
+
+
+def scan(printed):
+    """The text of a QR code that was drawn in white half blocks."""
+    halves = {"█": (255, 255), "▀": (255, 0), "▄": (0, 255), " ": (0, 0)}
+    lines = np.array(
+        [[halves[sign] for sign in line] for line in re.findall(r"40m(.+)\033", printed)], np.uint8
+    )
+    modules = np.concatenate(lines.transpose(0, 2, 1))
+    return cv2.QRCodeDetector().detectAndDecode(modules.repeat(6, axis=0).repeat(6, axis=1))[0]
+
+
+def test_a_yes_opens_the_page_behind_a_token_and_prints_its_link(board):
+    use = PROJECT / "firmware_cfg/uses/pan-tilt.toml"
+    done = board.install("--config", use, typed="Y")
+    preview, token = load_settings(board.settings).preview, board.settings.with_name("preview-token")
+    assert (preview.listen, preview.token_file, preview.access) == ("0.0.0.0:8080", str(token), "configure")
+    assert token.stat().st_mode & 0o777 == 0o640
+    link = f"http://192.0.2.7:8080/?token={token.read_text().strip()}"
+    assert re.search("=[0-9a-f]{32}$", link) and link in done.stdout.splitlines()
+    assert scan(done.stdout) == link
+    assert link in board.install("--page", "--config", use).stdout
+
+
+@pytest.mark.parametrize(("arguments", "typed"), [([], ""), ([], "n"), ([], None), (["--no-page"], "y")])
+def test_without_a_yes_the_page_stays_closed(board, arguments, typed):
+    assert board.install(*arguments, typed=typed).returncode == 0
+    assert load_settings(board.settings).preview.listen is None
+    assert "preview-token" not in board.files()
+
+
+def test_the_page_is_never_opened_by_editing_the_owners_settings(board, tmp_path):
+    own = tmp_path / "own.toml"
+    own.write_text('[preview]\nlisten = "8080"\n')
+    done = board.install("--page", "--config", own)
+    assert done.returncode == 0 and 'access = "configure"' in done.stdout and "?token=" not in done.stdout
+    assert "[y/N]" not in board.install(typed="y").stdout
+    assert board.settings.read_text() == own.read_text()
+
+
+def test_it_goes_on_without_the_models_and_their_runtime(board):
+    done = board.install(NO_MODELS="1")
+    assert done.returncode == 0 and board.calls.endswith("systemctl start edgetrack.service\n")
+    assert all(words in done.stdout for words in ("Haar", "models get yolox-nano", "without ONNX Runtime"))
 
 
 def test_numpy_stays_the_systems(board):

@@ -1,11 +1,13 @@
 """The daemon's own tables: `[idle]`, `[status]`, `[ring]` and `[preview]`."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeAlias
 
 from msgspec import Meta
 
 from edgetrack.settings.publish import Address, parse_address
 from edgetrack.settings.schema import Section
+
+Access: TypeAlias = Literal["view", "command", "configure"]  # each allows what those before it do
 
 
 class IdleSettings(Section, frozen=True):
@@ -68,7 +70,7 @@ class PreviewSettings(Section, frozen=True):
         Meta(max_length=16, description="Other names than its own by which browsers reach this board."),
     ] = ()
     access: Annotated[
-        Literal["view", "command", "configure"],
+        Access,
         Meta(
             description="What the page may do. `view`: nothing but show. `command`: send commands too. "
             "`configure`: also change the profile, the picture, zones, a colour and the broker, for good."

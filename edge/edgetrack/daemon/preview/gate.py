@@ -1,4 +1,4 @@
-"""Who may use the preview: the checks of Host, Origin and token."""
+"""Who may use the preview: the checks of Host, Origin, token and access."""
 
 import hashlib
 import hmac
@@ -6,13 +6,13 @@ import ipaddress
 import re
 import socket
 from email.message import Message
+from typing import get_args
 
 from edgetrack.errors import SettingsError
 from edgetrack.files import read_secret
-from edgetrack.settings.daemon import PreviewSettings
+from edgetrack.settings.daemon import Access, PreviewSettings
 from edgetrack.settings.publish import Address
 
-CREDENTIAL_NAME = "preview-token"
 _TOKEN = re.compile(r"[!-~]{12,256}")
 _HOST_HEADER = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+?)\.?)(?::\d{1,5})?")
 _COOKIE_SECONDS = 30 * 86400
@@ -20,19 +20,15 @@ _COOKIE_SECONDS = 30 * 86400
 
 class Gate:
     def __init__(self, settings: PreviewSettings, address: Address) -> None:
-        token = read_secret(settings.token_file, CREDENTIAL_NAME, "preview.token_file")
-        self._is_local = _is_loopback(address.host)
+        token = read_token(settings)
+        self._is_local = is_loopback(address.host)
         if token is None and not self._is_local:
             raise SettingsError(
                 f"preview.listen = {address} can be reached from other machines, so it needs a token; "
                 "write one with `openssl rand -hex 16 > token`, and set preview.token_file"
             )
-        if token is not None and not _TOKEN.fullmatch(token := token.strip()):
-            raise SettingsError(
-                "preview.token_file: the token is too short or not plain; "
-                "use 12 to 256 ASCII letters, digits or signs, without spaces"
-            )
         self.secret = None if token is None else _digest(token)  # also the cookie's value
+        self._access = settings.access
         self._cookie_name = f"edgetrack-{address.port}"  # browsers share cookies between ports
         own_name = socket.gethostname().lower()
         own_names = [own_name, f"{own_name.partition('.')[0]}.local", address.host]
@@ -65,6 +61,10 @@ class Gate:
             cookie is not None and hmac.compare_digest(cookie[1], self.secret)
         )
 
+    def grants(self, needed: Access) -> bool:
+        rising = get_args(Access)
+        return rising.index(needed) <= rising.index(self._access)
+
     def is_token(self, text: str) -> bool:
         return self.secret is not None and hmac.compare_digest(_digest(text.strip()), self.secret)
 
@@ -77,7 +77,17 @@ class Gate:
         if match is None:
             return False
         host = match[1] or match[2]
-        return host in self._names or _is_loopback(host) or (not self._is_local and _ip(host) is not None)
+        return host in self._names or is_loopback(host) or (not self._is_local and _ip(host) is not None)
+
+
+def read_token(settings: PreviewSettings) -> str | None:
+    token = read_secret(settings.token_file, "preview-token", "preview.token_file")
+    if token is not None and not _TOKEN.fullmatch(token := token.strip()):
+        raise SettingsError(
+            "preview.token_file: the token is too short or not plain; "
+            "use 12 to 256 ASCII letters, digits or signs, without spaces"
+        )
+    return token
 
 
 def _digest(token: str) -> str:
@@ -91,5 +101,5 @@ def _ip(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
         return None
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     return host.lower() == "localhost" or ((address := _ip(host)) is not None and address.is_loopback)
