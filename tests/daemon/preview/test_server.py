@@ -1,4 +1,3 @@
-import base64
 import contextlib
 import signal
 import socket
@@ -6,11 +5,10 @@ import subprocess
 import sys
 from email.message import Message
 
-import cv2
-import numpy as np
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from edgetrack.daemon.changes import read_layers
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.loop import Loop
 from edgetrack.daemon.plan import make_plan
@@ -19,14 +17,11 @@ from edgetrack.daemon.preview.gate import Gate
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.engine import Engine
 from edgetrack.settings.daemon import PreviewSettings
-from edgetrack.settings.loader import load_settings
 from edgetrack.settings.publish import Address
 from support.clips import write_pictures
 from support.daemon import DOOR, run_edgetrack
-from support.preview import PreviewClient
+from support.preview import TOKEN, PreviewClient
 from support.waiting import wait_for
-
-TOKEN = "0123456789abcdef"
 
 
 @pytest.fixture
@@ -37,9 +32,7 @@ def preview():
 def test_views_metrics_and_refusals(preview, start_daemon):
     zone = r"""zones=[{name='a "b" \n', polygon=[[0,0],[1,0],[1,1],[0,1]], dwell=0}]"""
     start_daemon(*DOOR, *preview.flags, "--set", zone).ready()
-    frame = preview.view()["frame"]
-    picture = cv2.imdecode(np.frombuffer(base64.b64decode(frame["picture"]), np.uint8), cv2.IMREAD_COLOR)
-    assert picture.shape == (480, 640, 3) and len(frame["tracks"]) == 1
+    assert preview.picture().shape == (480, 640, 3) and len(preview.view()["frame"]["tracks"]) == 1
 
     families = text_string_to_metric_families(preview.request("/metrics").body.decode())
     values = {
@@ -121,7 +114,8 @@ def test_frames_are_copied_only_for_a_waiting_viewer_and_a_stalled_one_holds_not
     overrides = {"camera.source": "demo", "camera.pace": False, "tracker.profile": "box"}
     overrides["preview.listen"] = preview.port
     inbox = Inbox()
-    plan = make_plan(load_settings(None, overrides.items()), inbox, None)
+    inbox.layers = read_layers(None, [*overrides.items()])
+    plan = make_plan(inbox.layers.settings(), inbox, None)
     with contextlib.closing(Loop(plan, inbox, Notifier())) as loop, socket.socket() as stalled:
         loop.start(plan)
         for _ in range(30):
@@ -140,7 +134,7 @@ def test_frames_are_copied_only_for_a_waiting_viewer_and_a_stalled_one_holds_not
 def bodies(preview):
     """What a bare server's one route, /note, has been sent."""
     bodies, address = [], Address("127.0.0.1", preview.port)
-    routes = {("POST", "/note"): lambda body: bodies.append(body) or server.Response(b"{}")}
+    routes = {("POST", "/note"): ("command", lambda body: bodies.append(body) or server.accepted())}
     with contextlib.closing(server.Server(address, Gate(PreviewSettings(), address), routes)):
         yield bodies
 
@@ -190,4 +184,4 @@ def test_the_daemon_imports_only_what_is_switched_on(tmp_path, udp):
     modules = set(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split())
     optional = {"http", "paho", "ssl", "pythonosc", "edgetrack.daemon.recording", "edgetrack.daemon.preview"}
     assert "edgetrack.daemon.loop" in modules
-    assert not modules & (optional | {"rich", "matplotlib", "numba", "edgetrack_calib"})
+    assert not modules & (optional | {"rich", "segno", "matplotlib", "numba", "edgetrack_calib"})

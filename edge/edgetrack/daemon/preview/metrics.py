@@ -11,9 +11,7 @@ def metrics(status: StatusMessage) -> str:
 
 
 def _lines(status: StatusMessage) -> Iterator[str]:
-    age, longest_age = (
-        None if ms is None else round(ms / 1e3, 6) for ms in (status.age_ms, status.age_max_ms)
-    )
+    age, longest_age = _seconds(status.age_ms), _seconds(status.age_max_ms)
     plain: list[tuple[str, str, float | None]] = [
         ("uptime_seconds", "Since the daemon started.", status.uptime),
         ("frames_total", "Frames taken.", status.frames),
@@ -29,6 +27,12 @@ def _lines(status: StatusMessage) -> Iterator[str]:
         ("camera_reopened_total", "Times the camera was opened again.", status.camera.reopened),
         ("calibration_fault", "1 while a calibration is refused.", status.calibration_fault is not None),
     ]
+    if detector := status.detector:
+        plain += [
+            ("detector_up", "1 while the detector answers.", detector.state == "ok"),
+            ("detector_answers_per_second", "How often the detector has run of late.", detector.rate),
+            ("detector_latency_seconds", "From a question to its answer.", _seconds(detector.latency_ms)),
+        ]
     outputs = status.outputs.items()
     labelled: list[tuple[str, str, str, Mapping[str, float]]] = [
         ("mode", "1 for the present mode.", "mode", {mode: mode == status.mode for mode in get_args(Mode)}),
@@ -50,6 +54,10 @@ def _lines(status: StatusMessage) -> Iterator[str]:
     for name, meaning, label, values in labelled:
         yield from _heading(name, meaning)
         yield from (f"edgetrack_{name}{{{label}={_quoted(key)}}} {+value}" for key, value in values.items())
+
+
+def _seconds(milliseconds: float | None) -> float | None:
+    return None if milliseconds is None else round(milliseconds / 1e3, 6)
 
 
 def _heading(name: str, meaning: str) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""The preview as the frame loop sees it, and the routes behind the page.
+"""The preview as the frame loop sees it, and the routes that show its frames.
 
 Viewers ask for one frame at a time. So the loop copies a picture only when one of them is waiting,
 and a slow viewer merely asks less often.
@@ -6,28 +6,23 @@ and a slow viewer merely asks less often.
 
 import functools
 import logging
-import queue
 import socket
 import threading
 import time
-import zlib
-from concurrent.futures import wait
-from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import msgspec
 from msgspec import Meta
-from msgspec.structs import replace
 
-from edgetrack.calibration.colour import ColourProfile
 from edgetrack.capture.source import Capture
 from edgetrack.daemon.commands import Add, Inbox, Remove, Reset
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.portable import Portable
+from edgetrack.daemon.preview.controls import Controls
 from edgetrack.daemon.preview.gate import Gate
 from edgetrack.daemon.preview.metrics import metrics
 from edgetrack.daemon.preview.pictures import jpeg, teach_at
-from edgetrack.daemon.preview.server import Response, Server
+from edgetrack.daemon.preview.server import Response, Routes, Server, accepted, decode
 from edgetrack.engine import Engine
 from edgetrack.errors import InputError
 from edgetrack.publish.message import EventMessage, StatusMessage, Target, TargetsMessage, encode
@@ -39,10 +34,8 @@ from edgetrack.tracking.events import Counts
 
 _SHORTEST_GAP = 0.055  # seconds between pictures: every other frame at 30 a second
 _FRAME_PATIENCE = 1.0  # seconds, after which a viewer gets the status without a picture
-_REPLY_PATIENCE = 20.0  # seconds
 _MOST_PARTICLES = 1000  # drawn
 
-_BodyT = TypeVar("_BodyT")
 _log = logging.getLogger("edgetrack")
 
 
@@ -69,7 +62,7 @@ class Preview(Observer):
         self._address = address
         self._gate = Gate(settings, address)
         self.setup = settings, self._gate.secret
-        self._inbox = inbox
+        self._controls = Controls(inbox)
         self._status: StatusMessage | None = None
         self._counts: Counts | None = None
         self._published: list[Target] = []
@@ -79,12 +72,15 @@ class Preview(Observer):
         self._next_still = 0.0
 
     def start(self) -> None:
-        routes = {
-            ("GET", "/view"): self._view,
-            ("GET", "/metrics"): self._metrics,
-            ("POST", "/command"): self._command,
-            ("POST", "/teach"): self._teach,
-            ("POST", "/follow-colour"): self._follow_colour,
+        routes: Routes = {
+            ("GET", "/view"): ("view", self._view),
+            ("GET", "/metrics"): ("view", self._metrics),
+            ("POST", "/command"): ("command", self._controls.command),
+            ("POST", "/teach"): ("command", self._teach),
+            ("POST", "/follow-colour"): ("command", self._controls.follow_colour),
+            ("POST", "/change"): ("configure", self._controls.change),
+            ("POST", "/forget"): ("configure", self._controls.forget),
+            ("POST", "/test-broker"): ("configure", self._controls.test_broker),
         }
         self._server = Server(self._address, self._gate, routes)
         everywhere = self._address.host in ("0.0.0.0", "::")
@@ -95,7 +91,7 @@ class Preview(Observer):
         self._server.close()
 
     def settings_changed(self, settings: Settings, portable: Portable) -> None:
-        self._settings = settings
+        self._controls.settings = settings
 
     def engine_changed(
         self, engine: Engine, change: Add | Remove | Reset | None, track_id: int | None
@@ -137,9 +133,8 @@ class Preview(Observer):
         view: dict[str, object] = {
             "status": self._latest_status(),
             "counts": self._counts,
-            "zones": self._settings.zones,
-            "ignore": self._settings.tracker.ignore,
             "published": self._published,
+            **self._controls.state(),
         }
         if still is not None:
             particles = still.particles[:: len(still.particles) // _MOST_PARTICLES + 1]
@@ -154,39 +149,10 @@ class Preview(Observer):
     def _metrics(self, _body: bytes) -> Response:
         return Response(metrics(self._latest_status()).encode(), "text/plain; version=0.0.4")
 
-    def _command(self, body: bytes) -> Response:
-        replies: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._inbox.submit(body, replies.put)
-        try:
-            return Response(replies.get(timeout=_REPLY_PATIENCE))
-        except queue.Empty:
-            raise InputError("the daemon has not answered yet; see its log") from None
-
     def _teach(self, body: bytes) -> Response:
         """From the picture that viewers saw last, since the target may have moved on."""
-        click, still = _decode(body, _Click), self._still or self._next_frame()
+        click, still = decode(body, _Click), self._still or self._next_frame()
         if still is None:
             raise InputError("there is no picture to teach from; check the camera")
         lesson = teach_at(still.image, (click.x, click.y))
-        return Response(encode({"ok": True, "file": lesson.profile.encode().decode(), **lesson._asdict()}))
-
-    def _follow_colour(self, body: bytes) -> Response:
-        profile = _decode(body, ColourProfile)
-        path = Path(f"colour-{zlib.crc32(profile.encode()):08x}.json").absolute()
-        profile.save(path)
-        tracker = self._settings.tracker
-        if tracker.profile != "colour":  # another profile's appearance may not suit this one
-            tracker = replace(tracker, profile="colour", appearance=None)
-        tracker = replace(tracker, colour=replace(tracker.colour, file=str(path)))
-        adopted = self._inbox.propose(replace(self._settings, tracker=tracker, boxes=()))
-        following = bool(wait([adopted], _REPLY_PATIENCE).done)  # if not, its code is still being compiled
-        if following and (error := adopted.exception()):
-            raise InputError(error)
-        return Response(encode({"ok": True, "path": str(path), "following": following}))
-
-
-def _decode(body: bytes, kind: type[_BodyT]) -> _BodyT:
-    try:
-        return msgspec.json.decode(body, type=kind)
-    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
-        raise InputError(f"the request is malformed ({error}); reload the page") from None
+        return accepted(file=lesson.profile.encode().decode(), **lesson._asdict())

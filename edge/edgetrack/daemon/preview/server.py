@@ -10,12 +10,16 @@ from collections.abc import Callable, Mapping
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 from urllib.parse import parse_qs
+
+import msgspec
 
 from edgetrack.daemon.preview.gate import Gate
 from edgetrack.errors import EdgetrackError, InputError
 from edgetrack.publish.message import encode
+from edgetrack.redact import redact
+from edgetrack.settings.daemon import Access
 from edgetrack.settings.publish import Address
 
 MAX_CONNECTIONS = 32
@@ -42,8 +46,20 @@ class Response(NamedTuple):
     headers: Mapping[str, str] = {}
 
 
-# By method and path. Each is given the request's body.
-Routes: TypeAlias = Mapping[tuple[str, str], Callable[[bytes], Response]]
+# By method and path: the access that it needs, and what answers it, given the request's body.
+Routes: TypeAlias = Mapping[tuple[str, str], tuple[Access, Callable[[bytes], Response]]]
+_BodyT = TypeVar("_BodyT")
+
+
+def decode(body: bytes, kind: type[_BodyT]) -> _BodyT:
+    try:
+        return msgspec.json.decode(body, type=kind)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"the request is malformed ({error}); reload the page") from None
+
+
+def accepted(**fields: object) -> Response:
+    return Response(encode({"ok": True, **fields}))
 
 
 class Server:
@@ -126,7 +142,7 @@ class _Handler(BaseHTTPRequestHandler):
         try:
             response = self._respond()
         except EdgetrackError as error:
-            response = _refusal(HTTPStatus.BAD_REQUEST, str(error))
+            response = _refusal(HTTPStatus.BAD_REQUEST, redact(str(error)))
         self.server.allow(self.connection, DEADLINE)
         self.send_response_only(response.status)
         described = {
@@ -162,11 +178,18 @@ class _Handler(BaseHTTPRequestHandler):
         if path not in _OPEN_TO_ALL and not gate.admits(self.headers):
             return self._ask_for_token(path)
         if route := self.server.routes.get((method, path)):
-            self.server.allow(self.connection, math.inf)  # each route bounds its own waits
-            return route(body)
+            return self._follow(*route, body)
         if method == "GET" and path in self.server.files:
             return _file(self.server.files[path])
         return _refusal(HTTPStatus.NOT_FOUND, "there is no such page; open /")
+
+    def _follow(self, needed: Access, answer: Callable[[bytes], Response], body: bytes) -> Response:
+        if not self.server.gate.grants(needed):
+            return _refusal(
+                HTTPStatus.FORBIDDEN, f'the page may not do this; set preview.access = "{needed}"'
+            )
+        self.server.allow(self.connection, math.inf)  # each route bounds its own waits
+        return answer(body)
 
     def _log_in(self, token: str) -> Response:
         """Swap the token for a cookie, and take it out of the address bar."""

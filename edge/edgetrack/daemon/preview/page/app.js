@@ -1,20 +1,51 @@
-// Asks for one frame at a time, and only while the page can be seen.
+// Asks for one frame at a time, and only while the page can be seen. Hands the pointer to the tool in use.
+// A tool may have enter() and show(). If it aims(), it gets press, move and release, with [x, y] in fractions
+// of the picture.
 
+import { areas } from "./areas.js";
+import { broker } from "./broker.js";
+import { colour } from "./colour.js";
+import { fetchView, view } from "./daemon.js";
 import { drawOverlay } from "./overlay.js";
-import { showPanels, showState } from "./panels.js";
-import { byId, post, setText, toast } from "./shared.js";
-import { updateTools } from "./tools.js";
+import { follow, turn } from "./setup.js";
+import { byId, clamp, setText, sketch } from "./shared.js";
+import { more, showHeader, showState } from "./status.js";
+import { watch } from "./watch.js";
 
-const PATIENCE_MS = 15000;
 const RETRY_MS = 1000;
+const TOOLS = { watch, follow, turn, areas, colour, broker, more };
 
-let paused = false;
+const stage = byId("stage");
+let tool = watch;
+let isPressed = false;
 
-byId("pause").onclick = () => post("command", { command: paused ? "resume" : "pause" });
-byId("reset").onclick = () => post("command", { command: "reset" });
-byId("save").onclick = async () => {
-  const reply = await post("command", { command: "save" });
-  if (reply) toast(`Saved ${reply.file}`);
+function chooseTool({ target: { value } }) {
+  tool = TOOLS[value];
+  for (const name in TOOLS) byId(name).hidden = name !== value;
+  sketch();
+  tool.enter?.();
+  if (view) tool.show?.();
+}
+
+function pointOf(event) {
+  const { left, top, width, height } = stage.getBoundingClientRect();
+  return [clamp((event.clientX - left) / width, 0, 1), clamp((event.clientY - top) / height, 0, 1)];
+}
+
+stage.onpointerdown = (event) => {
+  if (event.button || !event.isPrimary || !view?.frame || !tool.aims?.() || byId("tools").disabled) return;
+  isPressed = true;
+  stage.setPointerCapture(event.pointerId);
+  tool.press?.(pointOf(event));
+};
+stage.onpointermove = (event) => {
+  if (isPressed && event.isPrimary) tool.move?.(pointOf(event));
+};
+stage.onpointerup = stage.onpointercancel = (event) => {
+  if (!isPressed || !event.isPrimary) return;
+  isPressed = false;
+  if (event.type === "pointerup") tool.release(pointOf(event));
+  else if (tool === watch) sketch();
 };
 
 function drawCurtain(words) {
@@ -22,34 +53,36 @@ function drawCurtain(words) {
   setText(byId("curtain"), words ?? "");
 }
 
-async function show(view) {
-  const { frame, status } = view;
-  paused = status.mode === "paused";
+async function show() {
+  const { frame, status, settings } = view;
   if (frame) {
     byId("picture").src = `data:image/jpeg;base64,${frame.picture}`;
     await byId("picture").decode();
-    byId("stage").style.setProperty("--aspect", frame.size[0] / frame.size[1]);
+    stage.style.setProperty("--aspect", frame.size[0] / frame.size[1]);
     drawOverlay(view);
     drawCurtain(null);
-  } else if (status.camera.state === "ok") {
-    return; // frames are over a second apart, and the last one stands
   } else {
     drawCurtain(status.camera.fault ? `Camera: ${status.camera.fault}` : "Waiting for a picture…");
   }
-  showPanels(view);
-  updateTools(view);
+  document.body.dataset.granted = settings.access;
+  if (!document.querySelector("label:has([name=tool]:checked)").offsetParent) {
+    document.querySelector("[name=tool]").click(); // the owner has taken this tool away
+  }
+  stage.classList.toggle("aiming", Boolean(tool.aims?.()));
+  showHeader();
+  tool.show?.();
 }
 
-async function watch() {
+for (const choice of document.querySelectorAll("[name=tool]")) choice.onchange = chooseTool;
+
+async function run() {
   for (;;) {
     while (document.hidden) {
       await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
     }
     try {
-      const response = await fetch("view", { signal: AbortSignal.timeout(PATIENCE_MS) });
-      if (response.status === 401) return location.reload();
-      if (!response.ok) throw new Error(response.statusText);
-      await show(await response.json());
+      await fetchView();
+      await show();
     } catch {
       showState("offline", "bad");
       drawCurtain("The daemon does not answer. Trying again…");
@@ -58,4 +91,4 @@ async function watch() {
   }
 }
 
-watch();
+run();

@@ -32,7 +32,7 @@ export function drawOverlay({ frame, zones, ignore, counts }) {
     }
   }
   if (byId("show-particles").checked) shapes.push(dots("particles", frame.particles));
-  for (const track of frame.tracks) {
+  for (const track of frame.tracks.filter(({ state }) => state !== "lost")) {
     const [x, y, w, h] = track.box;
     const group = shape("g", {});
     group.append(shape("rect", { class: `box ${track.state}`, x, y, width: w, height: h }), ...skeleton(track));
@@ -47,8 +47,8 @@ export function drawOverlay({ frame, zones, ignore, counts }) {
   byId("tags").replaceChildren(...tags);
 }
 
-function skeleton({ state, joints }) {
-  if (state === "lost" || !joints.head) return [];
+function skeleton({ joints }) {
+  if (!joints.head) return [];
   const neck = joints.left_shoulder.map((value, axis) => (value + joints.right_shoulder[axis]) / 2);
   const points = { ...joints, neck };
   const line = (chain) => `M${chain.map((joint) => points[joint]).join("L")}`;
