@@ -15,6 +15,7 @@ DROP_INS=$DESTDIR/etc/systemd/system
 SETTINGS=$DESTDIR/etc/edgetrack
 CACHE=$DESTDIR/var/cache/edgetrack
 STATE=$DESTDIR/var/lib/edgetrack
+SHARED=$DESTDIR/usr/local/share/edgetrack # where root's models go, for every user
 TOKEN=$SETTINGS/preview-token
 
 usage() {
@@ -27,8 +28,8 @@ Installs edgetrack as a service, or upgrades it and keeps its settings.
   --config FILE   the first settings, such as one from firmware_cfg/uses (default: this board's)
   --page          open the page to the network, behind a token, and print its link
   --no-page       leave it closed without asking
-  --uninstall     remove it, but keep the settings and recordings
-  --purge         remove it with its settings, recordings and user
+  --uninstall     remove it, but keep the settings, models and recordings
+  --purge         remove it with its settings, models, recordings and user
 USAGE
 }
 
@@ -196,20 +197,19 @@ install_settings() {
     chown "root:$ACCOUNT" "$SETTINGS/edgetrack.toml"
 }
 
-as_service() { runuser -u "$ACCOUNT" -- env -C / HOME="$STATE" EDGETRACK_CACHE="$CACHE" "$@"; }
-
 # Both, because someone who has only the page cannot fetch one later: the daemon never downloads.
 install_models() {
     say "Fetching the detectors' models"
-    later="later, run sudo -u $ACCOUNT edgetrack models get"
-    as_service "$COMMAND" models get yunet || say "Going on with the Haar face detector; $later yunet"
-    as_service "$COMMAND" models get yolox-nano || say "Going on without the profile objects; $later yolox-nano"
+    later="later, run sudo edgetrack models get"
+    "$COMMAND" models get yunet || say "Going on with the Haar face detector; $later yunet"
+    "$COMMAND" models get yolox-nano || say "Going on without the profile objects; $later yolox-nano"
 }
 
 warm_cache() {
     for file in "$SETTINGS"/*.toml; do
         say "Compiling the tracker for $file, which can take several minutes"
-        as_service "$VENV/bin/python" -I -m edgetrack_tools.warm_cache "$file" ||
+        runuser -u "$ACCOUNT" -- env -C / EDGETRACK_CACHE="$CACHE" \
+            "$VENV/bin/python" -I -m edgetrack_tools.warm_cache "$file" ||
             say "$file will not run until that is mended"
     done
 }
@@ -280,7 +280,7 @@ uninstall() {
 }
 
 purge() {
-    rm -rf "$SETTINGS" "$STATE" "$DROP_INS"/edgetrack.service.d "$DROP_INS"/edgetrack@*.service.d
+    rm -rf "$SETTINGS" "$STATE" "$SHARED" "$DROP_INS"/edgetrack.service.d "$DROP_INS"/edgetrack@*.service.d
     if id "$ACCOUNT" >/dev/null 2>&1; then userdel "$ACCOUNT"; fi
 }
 
@@ -310,7 +310,7 @@ esac
 case ${1:-} in
 --uninstall)
     uninstall
-    say "Removed. $SETTINGS and $STATE are kept; --purge removes them too"
+    say "Removed. $SETTINGS, $STATE and the models are kept; --purge removes them too"
     ;;
 --purge)
     uninstall

@@ -23,12 +23,12 @@ from support.programs import require_program
 INSTALLER = PROJECT / "firmware_cfg/install.sh"
 HARMLESS = "cat chmod cmp cut dirname install ln mkdir mktemp rm tr"
 STAND_INS = {
-    **dict.fromkeys(("apt-get", "chown", "sync", "useradd", "userdel"), ""),
+    **dict.fromkeys(("apt-get", "chown", "runuser", "sync", "useradd", "userdel"), ""),
     "apt-cache": '[ -z "${NO_PICAMERA2:-}" ]',
     "dpkg-query": "exit 1",
-    "edgetrack": f'exec {EDGETRACK} "$@"',
+    # Only `config` is the real command, so that nothing is downloaded.
+    "edgetrack": f'[ "$1" != config ] || exec {EDGETRACK} "$@"; [ -z "${{NO_MODELS:-}}" ]',
     "hostname": "echo 2001:db8::7 192.0.2.7",
-    "runuser": 'case "$*" in *"models get"*) [ -z "${NO_MODELS:-}" ] ;; esac',  # so nothing is downloaded
     "id": 'echo "${USER_ID:-0}"',
     "systemctl": '[ "$1" != list-units ] || echo "${RUNNING:-}"',
     "python": """case "$*" in
@@ -122,7 +122,7 @@ def test_a_first_install_has_the_boards_settings_and_compiles_before_it_starts(b
         "[objects]",
         "models get yunet",
         "models get yolox-nano",
-        "warm_cache",
+        "runuser -u edgetrack",
         "enable",
         "start",
     )
@@ -201,6 +201,8 @@ def test_settings_outlive_an_upgrade_and_an_uninstall_but_not_a_purge(board):
     assert board.install("--uninstall").returncode == 0
     assert board.files() == ["edgetrack.toml"]
     assert board.settings.read_text() == "node = 'mine'"
+    (board.root / "usr/local/share/edgetrack/models").mkdir(parents=True)
+    (board.root / "usr/local/share/edgetrack/models/yolox_nano.onnx").touch()
     assert board.install("--purge").returncode == 0
     assert board.files() == []
 

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from selenium.webdriver.support.select import Select
 
 from edgetrack.calibration.colour import ColourProfile
 from edgetrack.settings.loader import load_settings
+from edgetrack.settings.tracker import ProfileName
 from edgetrack_tools.replay.rows import JOINTS
 from support.broker import USER
 from support.browser import DESKTOP, PHONE, Browser
@@ -296,6 +298,7 @@ def test_a_phone_chooses_labels_until_the_owner_makes_the_page_read_only(
     page = browser.open(preview.url, PHONE)
     page.choose("follow")
     page.wait_for("#labels", "teddy bear")
+    assert sorted(page.texts("#profiles button")) == sorted(get_args(ProfileName))
     Select(page.find("#labels")).select_by_visible_text("teddy bear")
     page.wait_for("#labels-chosen", "teddy bear")
     assert fits(page, "labels")
