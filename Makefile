@@ -24,6 +24,7 @@ test-bookworm: SET_PYTHON = $(BOOKWORM_PYTHON)
 test-bookworm: SET_PACKAGES = numpy==1.24.2 opencv-python-headless==4.11.0.86
 test-trixie: SET_PYTHON = $(TRIXIE_PYTHON)
 test-trixie: SET_PACKAGES = numpy==2.2.4
+PICAMERA2_RELEASES ?= 0.3.31 0.3.38
 PYTEST_FLAGS ?= --numprocesses 2
 
 # Installs these Debian packages, unless they are all there.
@@ -31,7 +32,7 @@ need = dpkg -s $(1) >/dev/null 2>&1 || { $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }
 
 .PHONY: demo test accuracy fit ablate instructions lint docs programs check-package
-.PHONY: test-sets test-bookworm test-trixie check-arm check-board check-rtsp
+.PHONY: test-sets test-bookworm test-trixie check-arm check-board check-picamera2 check-rtsp
 
 # The real daemon on the demo scene, and a listener that shows what it sends.
 demo: $(VENV)/.installed
@@ -70,7 +71,7 @@ docs: $(VENV)/.installed
 check-package:
 	PYTHON=$(PYTHON) tests/packaging/check.sh
 
-# The tests with each release's Python and numpy. Not part of CI, like the three checks below.
+# The tests with each release's Python and numpy. Not part of CI, like the checks below.
 test-sets: test-bookworm test-trixie
 
 test-bookworm test-trixie: programs
@@ -94,6 +95,11 @@ instructions: $(VENV)/.installed
 check-board: $(VENV)/.installed
 	@$(call need,mmdebstrap qemu-system-x86 e2fsprogs)
 	PYTHON=$(BIN)/python SUDO=$(SUDO) tests/board/check.sh
+
+# The Pi camera's tests on picamera2's own code, over Debian's libcamera and fake hardware.
+check-picamera2: $(VENV)/.installed programs
+	@$(call need,mmdebstrap)
+	tests/real_picamera2/check.sh $(abspath $(BIN))/python $(PICAMERA2_RELEASES)
 
 # H.264 from GStreamer's RTSP server, which stalls, dies and refuses a password.
 check-rtsp: $(VENV)/.installed-dev programs

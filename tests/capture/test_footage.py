@@ -74,7 +74,7 @@ def write_bare(path, frames=6):
     return path
 
 
-@pytest.mark.parametrize("name", ["bare.mjpeg"])
+@pytest.mark.parametrize("name", ["bare.mjpeg", "bare.h264"])
 def test_a_bare_stream_says_which_rate_is_assumed(tmp_path, caplog, name):
     path = SAMPLES / name if name.endswith("h264") else write_bare(tmp_path / name)
     assert [capture.time for capture in footage(path, fps=10, retime=True)] == pytest.approx(

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 import pytest
 
-from edgetrack.capture import pi, v4l2
+from edgetrack.capture import v4l2
 from edgetrack.capture.feeds import open_camera
 from edgetrack.capture.opencv import UsbCamera
 from edgetrack.capture.source import CameraError
@@ -44,7 +44,6 @@ class Webcam:
 
 @pytest.fixture
 def plug(tmp_path, monkeypatch):
-    monkeypatch.setattr(pi, "is_installed", lambda: False)
     monkeypatch.setattr(v4l2, "DEVICES", tmp_path)
     monkeypatch.setattr(v4l2.fcntl, "ioctl", lambda descriptor, *_: os.read(descriptor, 104))
     monkeypatch.setattr(cv2, "VideoCapture", Webcam)

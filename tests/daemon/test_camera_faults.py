@@ -66,13 +66,25 @@ def test_a_camera_back_at_another_size_starts_afresh(watch_pi):
     assert daemon.log.count("from 640x480 to 320x240") == 1
 
 
-def test_a_stuck_driver_ends_the_process_so_that_systemd_restarts_it(watch_pi):
+def test_a_missing_dma_heap_ends_the_process_so_that_systemd_restarts_it(tmp_path, start_daemon):
+    daemon = start_daemon(
+        "--box", RED_ROBOT, "--source", "pi", env=PiHardware(tmp_path, "no heap").env
+    ).ready()
+    assert daemon.wait() == 1
+    assert "there is no DMA heap" in daemon.log
+    assert "busy" not in daemon.log
+
+
+@pytest.mark.parametrize(
+    ("condition", "cause"), [("stuck", "driver is stuck"), ("disconnected", "cannot be released")]
+)
+def test_a_camera_that_will_not_let_go_ends_the_process_too(watch_pi, condition, cause):
     hardware, board, daemon = watch_pi()
     board["targets"].next(has_target)
-    hardware.set("stuck")
+    hardware.set(condition)
     board["targets"].next(lambda message: not message["targets"])
     assert daemon.wait() == 1
-    assert "driver is stuck" in daemon.log
+    assert cause in daemon.log
     assert board["availability"].take(2) == ["online", "offline"]
 
 

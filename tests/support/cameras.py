@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import os
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -12,14 +13,16 @@ import cv2
 from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 
 STAND_INS = Path(__file__).with_name("stand_ins")
+PI_IS_REAL = "REAL_PICAMERA2" in os.environ  # set by `make check-picamera2`
+PI_LIBRARY = os.environ["PYTHONPATH"] if PI_IS_REAL else f"{STAND_INS}:{STAND_INS.parents[1]}"
 
 
 class PiHardware:
-    """Sets the condition of the picamera2 stand-in. A process given `env` uses it."""
+    """Sets the condition of support.pi_hardware. A process given `env` uses it."""
 
     def __init__(self, folder, condition="ok"):
         self._file = folder / "camera-condition"
-        self.env = {"STAND_IN_CAMERA": str(self._file), "PYTHONPATH": str(STAND_INS)}
+        self.env = {"STAND_IN_CAMERA": str(self._file), "PYTHONPATH": PI_LIBRARY}
         self.set(condition)
 
     def set(self, condition):

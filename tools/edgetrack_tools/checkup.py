@@ -95,10 +95,10 @@ def _permissions() -> Findings:
 def _cameras() -> Findings:
     from edgetrack.capture import pi, v4l2
 
-    if pi.is_installed():
+    if pi.has_module():
         yield from (ok(f"pi:{number} is {model}") for number, model in pi.list_cameras().items())
     else:
-        yield note("picamera2 is not installed; for a Pi camera, run apt install python3-picamera2")
+        yield note("no Pi camera module is attached")
     yield from (ok(f"{v4l2.lasting_path(camera.path)} is {camera.name}") for camera in v4l2.list_cameras())
 
 

@@ -37,13 +37,9 @@ def open_camera(settings: CameraSettings) -> Camera:
 
 
 def _first_camera(settings: CameraSettings) -> Camera:
-    reason = "no camera was found; plug one in, or try --source demo"
-    try:
-        modules = pi.list_cameras() if pi.is_installed() else {}
-    except CameraError as error:
-        modules, reason = {}, f"no USB camera was found, and {error}"
-    if modules:
-        return pi.PiCamera(min(modules), settings)
-    if devices := v4l2.list_cameras():
+    has_module = pi.has_module()
+    if not (has_module and pi.is_usable()) and (devices := v4l2.list_cameras()):
         return UsbCamera(devices[0].path, settings)
-    raise CameraError(reason)
+    if has_module:
+        return pi.PiCamera(0, settings)  # or it says what is wrong
+    raise CameraError("no camera was found; plug one in, or try --source demo")

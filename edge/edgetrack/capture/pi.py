@@ -1,29 +1,48 @@
 """Raspberry Pi camera modules, through picamera2."""
 
 import contextlib
+import errno
+import gc
 import logging
 import os
 import time
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
-from edgetrack.capture.source import CameraError, Capture
+from edgetrack.capture import v4l2
+from edgetrack.capture.source import CameraError, Capture, RestartNeededError
 from edgetrack.settings.camera import CameraSettings
 from edgetrack.track import Crop
 
 _BUFFERS = 5  # one being tracked, one waiting for the loop, one queued by picamera2, two filling
 _SETTLING = 1.5  # seconds for exposure and white balance, before they are locked
 _LOCKED_CONTROLS = ("ExposureTime", "AnalogueGain", "ColourGains")
+_MANUAL_FOCUS, _CONTINUOUS_FOCUS = 0, 2  # libcamera's AfMode
 
 
-def is_installed() -> bool:
-    return find_spec("picamera2") is not None
+def has_module() -> bool:
+    """Whether a camera module is attached, found without picamera2, which would double our memory."""
+    devices, _ = v4l2.list_devices()
+    if any(device.gives_pictures or device.is_module for device in devices):
+        return any(device.is_module for device in devices)
+    try:  # no device that we know, but libcamera may know more
+        cameras = _load("libcamera").CameraManager.singleton().cameras
+    except (CameraError, RuntimeError):
+        return False
+    return any("/usb" not in camera.id for camera in cameras)
+
+
+def is_usable() -> bool:
+    """Whether picamera2 loads, and knows of a module."""
+    try:
+        return bool(list_cameras())
+    except CameraError:
+        return False
 
 
 def list_cameras() -> dict[int, str]:
     """The model of each camera module, by picamera2's number. USB cameras are left to V4L2."""
-    cameras = _library().Picamera2.global_camera_info()
+    cameras = _load("picamera2").Picamera2.global_camera_info()
     return {number: info.get("Model", "?") for number, info in enumerate(cameras) if "/usb" not in info["Id"]}
 
 
@@ -54,7 +73,9 @@ class PiCamera:
     def __init__(self, number: int, settings: CameraSettings) -> None:
         self._settings = settings
         self.crop: Crop | None = None
-        self._library = _library()
+        self._library = _load("picamera2")
+        gc.collect()  # picamera2 leaves three descriptors in cycles each time that it is closed
+        _check_heap()  # first, since libcamera finds no camera without one
         models = list_cameras()
         if number not in models:
             raise CameraError(
@@ -64,9 +85,16 @@ class PiCamera:
         self._camera = _acquire(self._library.Picamera2, number)
         try:
             self.description = f"{models[number]}, {self._configure()}"
+            if settings.focus != "continuous" and "LensPosition" not in self._camera.camera_controls:
+                self.description += "; its lens has no motor, so camera.focus does nothing"
             self._camera.start()
-        except Exception:
-            self._camera.close()
+        except Exception as error:
+            self.close()
+            if isinstance(error, OSError) and error.errno == errno.ENOMEM:
+                raise CameraError(
+                    f"there is too little DMA memory for {settings.width}x{settings.height} pictures; "
+                    "lower camera.width and camera.height, or raise cma in /boot/firmware/config.txt"
+                ) from None
             raise
         self._lock_at = time.monotonic() + _SETTLING if settings.lock_exposure else None
 
@@ -85,21 +113,27 @@ class PiCamera:
         self._next_request().release()
 
     def close(self) -> None:
-        self._camera.cancel_all_and_flush()  # or stopping would wait behind a capture that timed out
-        self._camera.close()
+        try:
+            self._camera.cancel_all_and_flush()  # or stopping would wait behind a capture that timed out
+            self._camera.close()
+        except (RuntimeError, OSError) as error:
+            if self._camera.is_open:  # and so it would seem busy for ever
+                raise RestartNeededError(
+                    f"the Pi camera failed and cannot be released ({error}); check the ribbon cable"
+                ) from None
 
     def _configure(self) -> str:
         camera, settings = self._camera, self._settings
-        mode = choose_mode(camera.sensor_modes, settings)  # reading the modes reconfigures, so it goes first
+        mode = choose_mode(self._sensor_modes(), settings)
         duration = round(1e6 / settings.fps)  # microseconds
-        fixed_rate = {"FrameDurationLimits": (duration, duration)}
+        wanted = {"FrameDurationLimits": (duration, duration), **_focus(settings, camera.camera_controls)}
         camera.configure(
             camera.create_video_configuration(
                 # libcamera names formats backwards: RGB888 is B, G, R in memory.
                 main={"format": "RGB888", "size": (settings.width, settings.height)},
                 raw=None,  # buffers of the sensor's size would cost a small board dearly
                 sensor={"output_size": mode["size"], "bit_depth": mode["bit_depth"]} if mode else {},
-                controls=fixed_rate if "FrameDurationLimits" in camera.camera_controls else {},
+                controls={name: value for name, value in wanted.items() if name in camera.camera_controls},
                 buffer_count=_BUFFERS,
             )
         )
@@ -113,6 +147,15 @@ class PiCamera:
         return "{} at {:g} fps from the {}x{} mode".format(
             size, min(settings.fps, mode["fps"]), *mode["size"]
         )
+
+    def _sensor_modes(self) -> list[dict[str, Any]]:
+        """picamera2 configures each mode in turn, and would take buffers for it: more than a Zero 2 W has."""
+        usual = self._camera.allocator
+        self._camera.allocator = import_module("picamera2.allocators").Allocator()
+        try:
+            return list(self._camera.sensor_modes)
+        finally:
+            self._camera.allocator = usual
 
     def _next_request(self) -> Any:
         try:
@@ -128,20 +171,35 @@ class PiCamera:
         )
 
 
-def _library() -> Any:
+def _load(name: str) -> Any:
     # Both would repeat at every retry what we report once.
     os.environ.setdefault("LIBCAMERA_LOG_LEVELS", "*:FATAL")
     logging.getLogger("picamera2").setLevel(logging.CRITICAL)
     try:
-        return import_module("picamera2")
+        return import_module(name)
     except ImportError as error:
         raise CameraError(
             f"picamera2 cannot be loaded ({error}); run apt install python3-picamera2, "
             "and make the environment with --system-site-packages"
         ) from None
     except ValueError:
-        raise CameraError(
+        raise RestartNeededError(
             "picamera2 was built for another numpy; install the system's version of numpy in the environment"
+        ) from None
+
+
+def _check_heap() -> None:
+    """Neither this process's groups nor libcamera's list of cameras would change once the heap is mended."""
+    try:
+        import_module("picamera2.allocators.dmaallocator").DmaHeap().close()
+    except PermissionError as error:
+        raise RestartNeededError(
+            f"the DMA heap {error.filename} may not be opened; add this user to the group video"
+        ) from None
+    except (RuntimeError, OSError):
+        raise RestartNeededError(
+            "there is no DMA heap for the Pi camera in /dev/dma_heap; "
+            "look for cma=0 in /boot/firmware/cmdline.txt, or pass the heap into the container"
         ) from None
 
 
@@ -151,12 +209,35 @@ def _acquire(picamera2_class: Any, number: int) -> Any:
     try:
         # Unless it is passed on, picamera2 discards the tuning file that the environment names.
         camera.__init__(number, tuning=os.environ.get("LIBCAMERA_RPI_TUNING_FILE"))
-    except (RuntimeError, IndexError):
-        if hasattr(camera, "notifymeread") and not camera.is_open:
+    except (RuntimeError, IndexError, OSError) as error:
+        cause = _first_cause(error)
+        failure = f"the Pi camera cannot be opened ({cause}); try it with rpicam-hello"
+        if getattr(camera, "is_open", False):  # half made: it holds the camera, and cannot be closed
+            camera.is_open = False
+            raise RestartNeededError(failure) from None
+        if hasattr(camera, "notifymeread"):
             camera.notifymeread.close()
             os.close(camera.notifyme_w)
-        raise CameraError("the Pi camera is busy; stop the other program that uses it") from None
+        if os.strerror(errno.EBUSY) in cause:
+            failure = "the Pi camera is busy; stop the other program that uses it"
+        raise CameraError(failure) from None
     return camera
+
+
+def _first_cause(error: BaseException) -> str:
+    """picamera2 wraps whatever went wrong in "did not complete"."""
+    earlier = error.__cause__ or error.__context__
+    return _first_cause(earlier) if earlier else " ".join(str(error).split())
+
+
+def _focus(settings: CameraSettings, offered: dict[str, Any]) -> dict[str, float]:
+    """Left alone, a Camera Module 3 never moves its lens."""
+    if settings.focus == "continuous":
+        return {"AfMode": _CONTINUOUS_FOCUS}
+    if "LensPosition" not in offered:
+        return {}
+    farthest, nearest, _ = offered["LensPosition"]  # dioptres
+    return {"AfMode": _MANUAL_FOCUS, "LensPosition": min(max(1 / settings.focus, farthest), nearest)}
 
 
 def _view_area(mode: dict[str, Any]) -> int:

@@ -15,6 +15,7 @@ class Player:
 
     live = False
     crop: Crop | None = None
+    description = ""
 
     def __init__(self, footage: Footage, paced: bool) -> None:
         self.ended = False

@@ -17,6 +17,10 @@ class CameraError(EdgetrackError):
     """A camera that gives no pictures. The daemon reports it and tries again."""
 
 
+class RestartNeededError(CameraError):
+    """Only a new process can open the camera. The daemon exits, for systemd to start it again."""
+
+
 class Capture(msgspec.Struct, gc=False):
     """One BGR picture, and when it was taken."""
 
@@ -74,6 +78,7 @@ class Feed(Protocol):
     dropped: int  # frames that were replaced by a newer one before they were taken
     reopened: int
     crop: Crop | None  # known once a frame has been taken
+    description: str  # of a camera, likewise
     clock_offset: float  # add it to a capture's time to get the monotonic clock's
 
     def start(self) -> None: ...

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from edgetrack.capture.orient import orient
-from edgetrack.capture.source import Camera, CameraError, Capture
+from edgetrack.capture.source import Camera, CameraError, Capture, RestartNeededError
 from edgetrack.faults import Backoff, Fault
 from edgetrack.limits import MAX_FRAME_SIDE, MIN_FRAME_SIDE
 from edgetrack.settings.camera import CameraSettings
@@ -35,6 +35,7 @@ class Supervisor:
         self.ended = False
         self.fault: str | None = None
         self.crop: Crop | None = None
+        self.description = ""
         self.interval = 0.0
         self.dropped = self.reopened = 0
         self.clock_offset = 0.0
@@ -49,6 +50,7 @@ class Supervisor:
         self._last_time = -math.inf
         self._patience = math.inf  # seconds that the loop will still wait for the driver's present call
         self._patience_to_read = _GRACE_TO_READ + 2 * (settings.timeout + 1 / settings.fps)
+        self._fatal: RestartNeededError | None = None
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_open, name="camera", daemon=True)
 
@@ -60,10 +62,12 @@ class Supervisor:
         try:
             self._taken = self._newest.get(timeout=timeout)
         except queue.Empty:
+            if self._fatal is not None:
+                raise self._fatal from None
             # Counted, not clocked, so that a process that was suspended does not blame the camera.
             self._patience -= timeout
             if self._patience < 0:
-                raise CameraError(
+                raise RestartNeededError(
                     "the camera's driver is stuck, which only a restart can mend; "
                     "if it happens again, check the cable and the power supply, and reboot"
                 ) from None
@@ -81,12 +85,14 @@ class Supervisor:
             self._returned += 1
 
     def _keep_open(self) -> None:
-        while not self._closing.is_set():
+        while not self._closing.is_set() and self._fatal is None:
             self._patience = _GRACE_TO_OPEN + 6 * self._settings.timeout
             camera = None
             try:
                 camera = self._open_camera(self._settings)
                 self._read_until_fault(camera)
+            except RestartNeededError as error:
+                self._fatal = error
             except CameraError as error:
                 self._report(str(error))
             except Exception as error:  # drivers raise all sorts, and none may end the supervision
@@ -130,7 +136,7 @@ class Supervisor:
         return self._freeze.is_alive(capture.image, now)
 
     def _announce(self, camera: Camera) -> None:
-        self.crop = camera.crop
+        self.crop, self.description = camera.crop, camera.description
         self.reopened += self._lent > 0
         self._fault.clear()
         self.fault = None
@@ -165,7 +171,10 @@ class Supervisor:
             time.sleep(0.005)
         self._patience = self._patience_to_read
         with contextlib.suppress(Exception):  # a camera that has failed may fail to close as well
-            camera.close()
+            try:
+                camera.close()
+            except RestartNeededError as error:
+                self._fatal = error
 
 
 class _FreezeDetector:

@@ -17,7 +17,8 @@ _CAPABILITY = struct.Struct("16s32s32sIII12x")
 _CAP_VIDEO_CAPTURE = 0x1
 _CAP_DEVICE_CAPS = 0x80000000
 # A Pi's own nodes give raw sensor data or belong to its image processor.
-_PI_DRIVERS = ("unicam", "rp1-cfe", "bcm2835-isp", "bcm2835-codec", "pispbe", "rpivid", "rpi-hevc")
+_MODULE_DRIVERS = ("unicam", "rp1-cfe")  # their nodes appear only once a sensor has answered
+_PI_DRIVERS = (*_MODULE_DRIVERS, "bcm2835-isp", "bcm2835-codec", "pispbe", "rpivid", "rpi-hevc")
 
 
 class Device(NamedTuple):
@@ -25,6 +26,7 @@ class Device(NamedTuple):
     name: str
     on_usb: bool
     gives_pictures: bool
+    is_module: bool  # a Pi camera's raw node
 
 
 def describe(path: Path) -> Device:
@@ -39,18 +41,25 @@ def describe(path: Path) -> Device:
     driver, card, bus, _, of_device, of_node = _CAPABILITY.unpack(answer)
     abilities = of_node if of_device & _CAP_DEVICE_CAPS else of_device
     pictures = bool(abilities & _CAP_VIDEO_CAPTURE) and not _text(driver).startswith(_PI_DRIVERS)
-    return Device(path, _text(card), _text(bus).startswith("usb"), pictures)
+    is_module = _text(driver).startswith(_MODULE_DRIVERS)
+    return Device(path, _text(card), _text(bus).startswith("usb"), pictures, is_module)
+
+
+def list_devices() -> tuple[list[Device], list[CameraError]]:
+    """Those that answer, and why the others do not."""
+    devices, errors = [], []
+    for path in sorted(DEVICES.glob("video[0-9]*"), key=lambda path: (len(path.name), path.name)):
+        try:
+            devices.append(describe(path))
+        except CameraError as error:
+            errors.append(error)
+    return devices, errors
 
 
 def list_cameras() -> list[Device]:
     """The devices that give pictures, USB first. With none, raises the reason if there is one."""
-    cameras, errors = [], []
-    for path in sorted(DEVICES.glob("video[0-9]*"), key=lambda path: (len(path.name), path.name)):
-        try:
-            cameras.append(describe(path))
-        except CameraError as error:
-            errors.append(error)
-    cameras = [camera for camera in cameras if camera.gives_pictures]
+    devices, errors = list_devices()
+    cameras = [device for device in devices if device.gives_pictures]
     if errors and not cameras:
         raise errors[0]
     return sorted(cameras, key=lambda camera: not camera.on_usb)

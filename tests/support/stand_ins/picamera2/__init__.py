@@ -1,41 +1,23 @@
-"""Stands in for picamera2 0.3.38 with an IMX219 on a Pi 5, and has the habits that its source shows.
+"""Stands in for picamera2. `make check-picamera2` runs the same tests on the real one, which has these habits.
 
-- Format names are the reverse of the order in memory, and rows are padded to 64 pixels.
 - Buffers are few and reused. One that is not released starves the camera; releasing twice raises.
 - When the sensor stops, a capture blocks for ever, or raises TimeoutError if it was given a time.
   That job stays queued, and stopping waits behind it until `cancel_all_and_flush`.
-- A busy camera raises a general RuntimeError from the constructor, which leaks a pipe.
+- A camera that cannot be acquired raises a general RuntimeError from the constructor, which leaks a pipe.
+- Without a DMA heap, the constructor raises only after it has acquired the camera.
 - The constructor discards $LIBCAMERA_RPI_TUNING_FILE, unless it is given as `tuning`.
-- Reading `sensor_modes` reconfigures the camera. A control that is not offered raises RuntimeError.
-
-The file named by $STAND_IN_CAMERA holds the hardware's condition: ok, absent, busy, silent,
-frozen, small (it grants half the size) or stuck (as in the kernel: no time limit helps).
+- Reading `sensor_modes` configures each mode, with buffers. A control that is not offered raises RuntimeError.
 """
 
 import os
 import threading
 import time
-from pathlib import Path
 
 import numpy as np
 
-from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
-
-SENSOR_MODES = [
-    {"size": size, "bit_depth": depth, "fps": fps, "crop_limits": crop}
-    for depth in (10, 8)
-    for size, fps, crop in (
-        ((640, 480), 103.33, (1000, 752, 1280, 960)),
-        ((1640, 1232), 41.85, (0, 0, 3280, 2464)),
-        ((1920, 1080), 47.57, (680, 692, 1920, 1080)),
-        ((3280, 2464), 21.19, (0, 0, 3280, 2464)),
-    )
-]
-opened = []  # every camera, for tests to look at
-
-
-def _condition():
-    return Path(os.environ["STAND_IN_CAMERA"]).read_text()
+from picamera2.allocators import DmaAllocator
+from support import pi_hardware
+from support.pi_hardware import state
 
 
 def _hang():
@@ -45,9 +27,8 @@ def _hang():
 class Picamera2:
     @staticmethod
     def global_camera_info():
-        module = {"Model": "imx219", "Id": "/base/axi/pcie@120000/rp1/i2c@88000/imx219@10", "Num": 1}
-        webcam = {"Model": "Webcam", "Id": "/base/axi/pcie@120000/rp1/usb@200000-1:1.0-046d:0825", "Num": 0}
-        return [webcam] if _condition() == "absent" else [module, webcam]
+        models = {pi_hardware.MODULE_ID: pi_hardware.model(), pi_hardware.WEBCAM_ID: "Webcam"}
+        return [{"Model": models[name], "Id": name} for name in reversed(pi_hardware.camera_ids())]
 
     def __init__(self, camera_num=0, tuning=None):
         os.environ.pop("LIBCAMERA_RPI_TUNING_FILE", None)
@@ -57,21 +38,22 @@ class Picamera2:
         self.is_open = False
         if camera_num >= len(self.global_camera_info()):
             raise RuntimeError(f"No camera number {camera_num} found")
-        if _condition() == "busy" or any(camera.is_open for camera in opened):
-            cause = RuntimeError("Failed to acquire camera: Device or resource busy")
-            raise RuntimeError("Camera __init__ sequence did not complete.") from cause
+        try:
+            pi_hardware.acquire()
+        except RuntimeError as error:
+            raise RuntimeError("Camera __init__ sequence did not complete.") from error
         self.is_open, self.started = True, False
-        names = ("FrameDurationLimits", "ExposureTime", "AnalogueGain", "ColourGains")
-        self.camera_controls = dict.fromkeys(names, (0, 1e6, None))
-        self.controls = {}
-        self._queued_jobs = self._count = 0
-        self._scene = DemoScene().render(ALL_IN_VIEW)
-        opened.append(self)
+        self._modes = pi_hardware.SENSORS[pi_hardware.model()]
+        self.camera_controls = pi_hardware.controls(self._modes[0])
+        self._queued_jobs = 0
+        self.allocator = DmaAllocator()
 
     @property
     def sensor_modes(self):
-        self.configure(self.create_video_configuration())
-        return SENSOR_MODES
+        for mode in self._modes:
+            sensor = {"output_size": mode.size, "bit_depth": mode.bit_depth}
+            self.configure(self.create_video_configuration({"size": (640, 480)}, {}, 4, sensor=sensor))
+        return [mode._asdict() for mode in self._modes]
 
     def create_video_configuration(self, main=(), raw=(), buffer_count=6, controls=(), sensor=()):
         main = {"format": "XBGR8888", "size": (1280, 720)} | dict(main)
@@ -89,10 +71,12 @@ class Picamera2:
         if self.started:
             raise RuntimeError("Camera must be stopped before configuring")
         main = dict(config["main"])
-        if _condition() == "small":
-            main["size"] = tuple(side // 2 for side in main["size"])
-        width, height = main["size"]
-        main["stride"] = -(-width // 64) * 64 * (4 if main["format"].startswith("X") else 3)
+        main["size"] = width, height = pi_hardware.granted(main["size"])
+        main["stride"] = pi_hardware.stride(width, 4 if main["format"].startswith("X") else 3)
+        wanted = config["sensor"]["bit_depth"], config["sensor"]["output_size"]
+        (state.mode,) = (mode for mode in self._modes if mode[:2] == wanted)
+        raw_bytes = 0 if config["raw"] is None else np.prod(state.mode.size) * state.mode.bit_depth // 8
+        self.allocator.allocate(config["buffer_count"] * (height * main["stride"] + raw_bytes))
         self.camera_config = config | {"main": main}
         self.free_buffers = [
             np.zeros(height * main["stride"], np.uint8) for _ in range(config["buffer_count"])
@@ -105,24 +89,24 @@ class Picamera2:
     def set_controls(self, controls):
         for name in controls.keys() - self.camera_controls.keys():
             raise RuntimeError(f"Control {name} is not advertised by libcamera")
-        self.controls |= controls
+        state.controls |= controls
 
     def start(self):
         self.started = True
 
     def capture_request(self, wait=None):
-        time.sleep(self.controls["FrameDurationLimits"][0] / 1e6)
-        condition = _condition()
-        if condition == "stuck":
+        time.sleep(state.controls["FrameDurationLimits"][0] / 1e6)
+        if pi_hardware.condition() == "stuck":
             _hang()
-        if condition in ("absent", "silent") or self._queued_jobs or not self.free_buffers:
+        if not pi_hardware.is_sending() or self._queued_jobs or not self.free_buffers:
             self._queued_jobs += 1
             if wait is None or wait is True:
                 _hang()
             time.sleep(wait)
             raise TimeoutError
         request = CompletedRequest(self, self.free_buffers.pop(0))
-        self._expose(_shaped(request.buffer, self.camera_config["main"]), noisy=condition != "frozen")
+        main = self.camera_config["main"]
+        pi_hardware.expose(_shaped(request.buffer, main), main["format"])
         return request
 
     def cancel_all_and_flush(self):
@@ -131,16 +115,10 @@ class Picamera2:
     def close(self):
         if self.started and self._queued_jobs:
             _hang()
-        self.is_open = self.started = False
+        pi_hardware.check_connected("stop camera")
+        self.is_open = self.started = state.is_acquired = False
         self.notifymeread.close()
         os.close(self.notifyme_w)
-
-    def _expose(self, image, noisy):
-        height, width = image.shape[:2]
-        scene = self._scene[:height, :width]
-        image[..., :3] = scene if "RGB" in self.camera_config["main"]["format"] else scene[..., ::-1]
-        self._count += 1
-        image[-1, -2:, 0] = divmod(self._count % 65536, 256) if noisy else 0
 
 
 class CompletedRequest:
@@ -150,12 +128,7 @@ class CompletedRequest:
 
     def get_metadata(self):
         assert self.buffer is not None
-        return {
-            "SensorTimestamp": self._timestamp,
-            "ExposureTime": 8000,
-            "AnalogueGain": 2.0,
-            "ColourGains": (1.5, 1.7),
-        }
+        return pi_hardware.METADATA | {"SensorTimestamp": self._timestamp}
 
     def release(self):
         if self.buffer is None:
