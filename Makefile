@@ -34,14 +34,19 @@ need = dpkg -s $(1) >/dev/null 2>&1 || { $(SUDO) apt-get update -qq && \
 .PHONY: demo test accuracy fit ablate instructions lint docs programs check-package
 .PHONY: test-sets test-bookworm test-trixie check-arm check-board check-picamera2 check-rtsp
 
-# The real daemon on the demo scene, and a listener that shows what it sends.
+# The real daemon on the demo scene, and a listener that shows what it sends. The check compiles beforehand.
 demo: $(VENV)/.installed
+	@$(BIN)/edgetrack config --check --source demo $(DEMO_FLAGS) >/dev/null
 	@$(BIN)/edgetrack run --source demo $(DEMO_FLAGS) --node demo --udp $(DEMO_ADDRESS) & daemon=$$!; \
-	$(BIN)/edgetrack listen --udp $(DEMO_ADDRESS) --count $(DEMO_FRAMES) & listener=$$!; \
+	$(BIN)/edgetrack listen --udp $(DEMO_ADDRESS) --table --count $(DEMO_FRAMES) & listener=$$!; \
 	trap 'kill $$daemon $$listener 2>/dev/null' EXIT INT TERM; \
 	while kill -0 $$daemon 2>/dev/null && kill -0 $$listener 2>/dev/null; do sleep 1; done; \
 	kill $$daemon $$listener 2>/dev/null; \
 	wait $$daemon && wait $$listener
+	@printf '%s\n' "" "To see the picture, run this and open http://127.0.0.1:8080/" \
+		"    $(BIN)/edgetrack run --source demo --preview" \
+		"To follow your face with a webcam:" \
+		"    $(BIN)/edgetrack run --source 0 --preview"
 
 test: lint programs
 	$(BIN)/pytest --numprocesses 2

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--mqtt", metavar="mqtt://HOST:PORT", help="subscribe to every board on this broker")
     parser.add_argument("--node", metavar="NAME", help="show only this board")
     form = parser.add_mutually_exclusive_group()
-    form.add_argument("--table", action="store_true", help="a live table of the boards, not a line a frame")
+    form.add_argument("--table", action="store_true", help="a live table, not a line a frame")
     form.add_argument("--json", action="store_true", help="each frame's message as it was sent")
     parser.add_argument(
         "--count", type=between(1, 10**9), default=math.inf, metavar="N", help="stop after this many frames"

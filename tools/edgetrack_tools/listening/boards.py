@@ -1,15 +1,16 @@
 """Decodes what arrives, and keeps a tally for each board."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import msgspec
 
-from edgetrack.publish.message import VERSION, EventMessage, Reply, StatusMessage, TargetsMessage
+from edgetrack.publish.message import VERSION, EventMessage, Reply, StatusMessage, Target, TargetsMessage
 from edgetrack_tools.listening.receivers import Arrival
 
 MAX_BOARDS = 10_000
+MAX_STORIES = 40  # of one board: the tracks last heard of
 
 Message: TypeAlias = TargetsMessage | EventMessage | StatusMessage | Reply | str  # text is an availability
 
@@ -22,6 +23,20 @@ _DECODERS: dict[str, msgspec.json.Decoder[Message]] = {
 
 
 @dataclass
+class Story:
+    """What has been heard of one track."""
+
+    newest: Target
+    followed: int = 0  # frames
+    returns: int = 0  # after being lost
+
+    def add(self, target: Target) -> None:
+        self.followed += target.state == "tracking"
+        self.returns += self.newest.state == "lost" and target.state != "lost"
+        self.newest = target
+
+
+@dataclass
 class Board:
     node: str
     availability: str = ""
@@ -30,6 +45,7 @@ class Board:
     heard: float = 0.0  # when `newest` came, on the monotonic clock
     received: int = 0
     missed: int = 0  # gaps in `seq`
+    stories: dict[int, Story] = field(default_factory=dict)  # by id, in this run
 
     def count(self, message: TargetsMessage) -> bool:
         """False for a message that is no newer than the last, as when it comes by both UDP and MQTT."""
@@ -37,6 +53,13 @@ class Board:
             if message.seq <= self.newest.seq:
                 return False
             self.missed += message.seq - self.newest.seq - 1
+        else:
+            self.stories.clear()
+        for target in message.targets:
+            story = self.stories[target.id] = self.stories.pop(target.id, Story(target))
+            story.add(target)
+            if len(self.stories) > MAX_STORIES:
+                del self.stories[next(iter(self.stories))]
         self.newest, self.heard = message, time.monotonic()
         self.received += 1
         return True
