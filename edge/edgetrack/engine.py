@@ -198,14 +198,6 @@ class Engine:
         return size
 
 
-def check_settings(settings: TrackerSettings) -> None:
-    """Find most of what `Engine` would refuse, without waiting for the compiler."""
-    profile_type = profile_class(settings.profile or DEFAULT_PROFILE)
-    profile_type.check(settings)
-    if model := profile_type.model(settings):
-        model.load()
-
-
 def describe_detector(settings: TrackerSettings) -> str | None:
     model = profile_class(settings.profile or DEFAULT_PROFILE).model(settings)
     return model.describe() if model else None

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 import pytest
 
-from edgetrack.capture import v4l2
+from edgetrack.capture import pi, v4l2
 from edgetrack.capture.feeds import open_camera
 from edgetrack.capture.opencv import UsbCamera
 from edgetrack.capture.source import CameraError
@@ -87,6 +87,28 @@ def test_each_wrong_device_is_explained(plug):
     for source, cause in causes.items():
         with pytest.raises(CameraError, match=cause):
             open_camera(CameraSettings(source=source))
+
+
+def test_a_webcams_corrupt_jpeg_data_stays_out_of_the_journal(plug, monkeypatch, capfd):
+    whole = cv2.imencode(".jpg", np.zeros((288, 352, 3), np.uint8))[1].tobytes()
+    padded = np.frombuffer(whole.replace(b"\xff\xda", b"junk\xff\xda"), np.uint8)
+
+    def retrieve(_):
+        os.write(2, b"another thread's line\n")
+        return True, cv2.imdecode(padded, cv2.IMREAD_COLOR)
+
+    monkeypatch.setattr(Webcam, "retrieve", retrieve)
+    assert UsbCamera(plug(0), CameraSettings()).read().image.shape == (288, 352, 3)
+    assert capfd.readouterr().err == "another thread's line\n"
+    retrieve(None)
+    assert "Corrupt JPEG data" in capfd.readouterr().err
+
+
+def test_a_webcam_alone_does_not_import_picamera2(plug, monkeypatch):
+    monkeypatch.setattr(pi, "import_module", pytest.fail)
+    plug(10, b"bcm2835-isp", b"platform:bcm2835-isp")
+    plug(0)
+    assert open_camera(CameraSettings()).description.startswith("Cam at")
 
 
 def test_the_real_kernel_says_that_a_file_is_no_camera(tmp_path):

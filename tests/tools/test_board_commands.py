@@ -1,7 +1,10 @@
 import contextlib
 import json
+import re
 import socket
+import subprocess
 import time
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -11,8 +14,12 @@ from edgetrack.capture.demo import ALL_IN_VIEW, DemoScene
 from edgetrack.publish.message import Messages, encode
 from edgetrack.track import Track
 from edgetrack_tools.cli import main
+from edgetrack_tools.listening.boards import Boards
+from edgetrack_tools.listening.receivers import Arrival
+from edgetrack_tools.listening.table import LiveTable
 from support.cameras import PiHardware
-from support.daemon import DEMO, Daemon, run_edgetrack
+from support.daemon import DEMO, EDGETRACK, RED_ROBOT, Daemon, run_edgetrack
+from support.paths import PROJECT
 from support.waiting import free_port, wait_for
 
 FACE = Track(3, "face", "tracking", (40, 20, 20, 20), (0, 0), 0.9)
@@ -68,6 +75,27 @@ def test_listen_tabulates_every_board_on_a_broker(broker, subscribe, listen):
     assert "online" in rows["porch"]
 
 
+def test_make_demo_ends_with_each_robots_story_and_what_to_try_next():
+    venv = Path(EDGETRACK).parents[1]
+    address = f"127.0.0.1:{free_port(socket.SOCK_DGRAM)}"
+    command = ["make", "-o", f"{venv}/.installed", "demo", f"VENV={venv}", f"DEMO_ADDRESS={address}"]
+    command += [f"DEMO_FLAGS=--box {RED_ROBOT}", "DEMO_FRAMES=10"]
+    done = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True, check=True)
+    assert re.search(r"(?m)^ *1 +\w+ +(tracking|coasting)( +\d\.\d\d){3} +\d+ +0 *$", done.stdout)
+    assert "received 10 frames" in done.stderr
+    assert "--source demo --preview" in done.stdout
+    assert "webcam" in done.stdout
+
+
+def test_the_table_of_one_board_counts_returns_and_shows_no_stale_place(capsys):
+    boards, messages = Boards(), Messages("hall")
+    for state in ("tracking", "lost", "tracking", "tracking", "lost"):
+        track = Track(3, "face", state, FACE.box, (0, 0), 0.9)
+        boards.note(Arrival("targets", None, encode(messages.targets([track], (100, 100), time.monotonic()))))
+    LiveTable(boards).close()
+    assert capsys.readouterr().out.splitlines()[-1].split() == ["3", "face", "out", "of", "view", "3", "1"]
+
+
 def test_config_prints_what_is_in_force_without_passwords(tmp_path):
     (tmp_path / "a.toml").write_text("[camera]\nsource = 'rtsp://me:hunter2@camera/1'\nfps = 10")
     result = run_edgetrack("config", tmp_path / "a.toml", "--set", "camera.fps=12", "--box", "-5,0,40,40")
@@ -85,21 +113,6 @@ def test_config_check_reads_the_files_that_are_named(tmp_path):
     assert run_edgetrack("config", "--check", tmp_path / "a.toml").returncode == 78
     (tmp_path / "password").write_text("horse")
     assert run_edgetrack("config", "--check", tmp_path / "a.toml").stdout.endswith(": ok\n")
-
-
-@pytest.mark.parametrize(
-    ("profile", "key", "value"),
-    [
-        ("colour", "tracker.colour.file", "missing.json"),
-        ("body", "tracker.body.lens", "missing.json"),
-        ("face", "tracker.face.model", "missing.onnx"),
-        ("body", "tracker.appearance", "learned"),
-    ],
-)
-def test_config_check_refuses_what_the_tracker_would(profile, key, value, capsys):
-    assert main(["config", "--check", "--profile", profile]) == 0
-    assert main(["config", "--check", "--profile", profile, "--set", f"{key}={value}"]) == 78
-    assert key in capsys.readouterr().err
 
 
 def test_snapshot_saves_what_the_tracker_would_see(tmp_path):

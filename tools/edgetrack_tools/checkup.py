@@ -1,16 +1,21 @@
 """The doctor's checks. They import what they need themselves, since a broken import is a finding too."""
 
+import argparse
 import os
 import platform
 import socket
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from edgetrack.errors import EdgetrackError
 from edgetrack.settings.loader import Settings
+from edgetrack.settings.publish import parse_broker
+
+if TYPE_CHECKING:
+    from edgetrack.daemon.changes import Layers
 
 _PACKAGES = ("numpy", "numba", "msgspec", "paho-mqtt")
 _DEVICE_PATTERNS = ("video*", "media*", "v4l-subdev*", "dma_heap/*")
@@ -20,44 +25,52 @@ _BROKER_PATIENCE = 8.0  # seconds
 class Finding(NamedTuple):
     verdict: Literal["ok", "note", "FAULT"]
     text: str
+    topic: str = ""  # if not that of its check
 
 
 Findings: TypeAlias = Iterator[Finding]
 
 
-def ok(text: str) -> Finding:
-    return Finding("ok", text)
+def ok(text: str, topic: str = "") -> Finding:
+    return Finding("ok", text, topic)
 
 
 def note(text: str) -> Finding:
     return Finding("note", text)
 
 
-def fault(text: str) -> Finding:
-    return Finding("FAULT", text)
+def fault(text: str, topic: str = "") -> Finding:
+    return Finding("FAULT", text, topic)
 
 
-def examine(settings: Settings | None) -> Iterator[tuple[str, Finding]]:
-    """Each finding with its topic. Without settings, only the machine is examined."""
-    checks: dict[str, Callable[[], Findings]] = {
-        "versions": _versions,
-        "permissions": _permissions,
-        "cameras": _cameras,
-        "cache": _cache,
-    }
-    if settings is not None:
-        checks["source"] = lambda: _source(settings)
-        checks["tracker"] = lambda: _tracker(settings)
-        checks["calibration"] = lambda: _calibration(settings)
-        checks["udp"] = lambda: _udp(settings)
-        checks["broker"] = lambda: _broker(settings)
-    for topic, check in checks.items():
-        try:
-            yield from ((topic, finding) for finding in check())
-        except EdgetrackError as error:
-            yield topic, fault(str(error))
-        except ImportError as error:
-            yield topic, fault(f"a package cannot be loaded ({error}); install edgetrack again")
+def examine(arguments: argparse.Namespace) -> Iterator[tuple[str, Finding]]:
+    """Each finding with its topic. Without usable settings, only the machine is examined."""
+    loaded: list[Layers] = []
+
+    def load() -> Findings:
+        from edgetrack_tools.commands.run import layers_from
+
+        loaded.append(layers_from(arguments))
+        yield ok(str(arguments.config or "no file; give the daemon's with --config"))
+
+    yield from _under("settings", load())
+    yield from _under("versions", _versions())
+    yield from _under("permissions", _permissions())
+    yield from _under("cameras", _cameras())
+    yield from _under("cache", _cache())
+    for layers in loaded:
+        yield from _under("start", _start(layers))
+        yield from _under("udp", _udp(layers.settings()))
+        yield from _under("broker", _broker(layers.settings()))
+
+
+def _under(topic: str, findings: Findings) -> Iterator[tuple[str, Finding]]:
+    try:
+        yield from ((finding.topic or topic, finding) for finding in findings)
+    except EdgetrackError as error:
+        yield topic, fault(str(error))
+    except ImportError as error:
+        yield topic, fault(f"a package cannot be loaded ({error}); install edgetrack again")
 
 
 def _versions() -> Findings:
@@ -94,11 +107,13 @@ def _permissions() -> Findings:
 
 def _cameras() -> Findings:
     from edgetrack.capture import pi, v4l2
+    from edgetrack.capture.source import CameraError
 
-    if pi.has_module():
-        yield from (ok(f"pi:{number} is {model}") for number, model in pi.list_cameras().items())
-    else:
-        yield note("no Pi camera module is attached")
+    try:
+        modules = pi.list_cameras() if pi.has_module() else {}
+        yield from (ok(f"pi:{number} is {model}") for number, model in modules.items())
+    except CameraError as error:  # a fault only for those who use the module, as the source will show
+        yield note(f"a camera module is attached, but {error}")
     yield from (ok(f"{v4l2.lasting_path(camera.path)} is {camera.name}") for camera in v4l2.list_cameras())
 
 
@@ -116,36 +131,21 @@ def _cache() -> Findings:
         yield note("there is no linker, so the daemon needs more memory; run apt install binutils")
 
 
-def _source(settings: Settings) -> Findings:
-    from edgetrack.capture.feeds import is_footage, open_camera
-    from edgetrack.capture.footage import open_footage
+def _start(layers: "Layers") -> Findings:
+    from edgetrack.capture.source import CameraError
+    from edgetrack.engine import describe_detector
+    from edgetrack_tools.rehearsal import rehearse
 
-    if is_footage(settings.camera):
-        height, width = next(iter(open_footage(settings.camera))).image.shape[:2]
-        yield ok(f"{settings.camera.source} gives {width}x{height} pictures")
-        return
-    camera = open_camera(settings.camera)
+    settings = layers.settings()
     try:
-        camera.read().give_back()
-    finally:
-        camera.close()
-    yield ok(camera.description)
-
-
-def _tracker(settings: Settings) -> Findings:
-    from edgetrack.engine import Engine
-
-    Engine(settings.tracker)  # compiles, or heals the cache, if need be
-    yield ok(f"the profile {settings.tracker.profile} is compiled and loads")
-
-
-def _calibration(settings: Settings) -> Findings:
-    from edgetrack.calibration.surveyor import make_surveyor
-
-    make_surveyor(settings.calibration, settings.camera)
-    yield from (
-        ok(f"{path} loads") for path in (settings.calibration.lens, settings.calibration.floor) if path
-    )
+        yield ok(rehearse(layers, beside_daemon=False), "source")
+    except CameraError as error:
+        yield fault(str(error), "source")
+    yield ok(f"the profile {settings.tracker.profile} is compiled and loads", "tracker")
+    if detector := describe_detector(settings.tracker):
+        yield ok(detector, "detector")
+    for path in filter(None, (settings.calibration.lens, settings.calibration.floor)):
+        yield ok(f"{path} loads", "calibration")
 
 
 def _udp(settings: Settings) -> Findings:
@@ -161,16 +161,8 @@ def _broker(settings: Settings) -> Findings:
     if settings.mqtt.url is None:
         yield note("none is set; give --mqtt or --config to check one")
         return
-    from edgetrack.publish.link import Link
-    from edgetrack.publish.login import Login
+    from edgetrack.publish.probe import probe_broker
 
-    login = Login(settings.mqtt)
-    link = Link(login, "edgetrack-doctor")
-    link.fault.quiet = True
-    link.start()
-    link.tried.wait(_BROKER_PATIENCE)
-    problem = (
-        None if link.client else link.fault.text or "it does not answer; check the broker and its address"
-    )
-    link.close()
-    yield fault(f"{login.address}: {problem}") if problem else ok(f"{login.address} accepts us")
+    address = parse_broker(settings.mqtt.url).address
+    problem = probe_broker(settings.mqtt, settings.node, _BROKER_PATIENCE)
+    yield fault(f"{address}: {problem}") if problem else ok(f"{address} accepts us")

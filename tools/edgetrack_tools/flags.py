@@ -1,7 +1,6 @@
 """The flags that several commands share, and the settings they add up to."""
 
 import argparse
-import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -25,6 +24,8 @@ _SHORTHANDS = {
     "preview": "preview.listen",
 }
 
+seconds = between(0.0, 1e9)  # an argparse type
+
 
 def add_settings_flags(parser: argparse.ArgumentParser) -> None:
     """--config and --set."""
@@ -37,7 +38,7 @@ def add_settings_flags(parser: argparse.ArgumentParser) -> None:
 def add_tracker_flags(parser: argparse.ArgumentParser) -> None:
     """--config, --set, --profile and --box."""
     add_settings_flags(parser)
-    parser.add_argument("--profile", help="what to follow: box, face, motion, colour, hands or body")
+    parser.add_argument("--profile", help="what to follow: box, face, objects, motion, colour, hands or body")
     parser.add_argument(
         "--box",
         action="append",
@@ -107,13 +108,6 @@ def parse_box(text: str) -> Box:
             f"--box {shown(text)} is not allowed; use X,Y,W,H in pixels, such as 128,79,64,78"
         ) from None
     return x, y, width, height
-
-
-def seconds(text: str) -> float:
-    """An argparse type: a finite duration that is not negative."""
-    if not 0 <= (value := float(text)) < math.inf:
-        raise ValueError(text)
-    return value
 
 
 def _parse_assignment(text: str) -> Override:

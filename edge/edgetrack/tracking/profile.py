@@ -62,11 +62,6 @@ class Profile(Struct):
         return self.finder_in_use
 
     @classmethod
-    def check(cls, settings: TrackerSettings) -> None:
-        """Refuse an unsuitable appearance or an unusable file, as the constructor would, but compile nothing."""
-        cls._chosen_appearance(settings)
-
-    @classmethod
     def _chosen_appearance(cls, settings: TrackerSettings) -> str:
         name = settings.appearance or cls.APPEARANCES[0]
         if name not in cls.APPEARANCES:

@@ -8,11 +8,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from edgetrack.calibration.surveyor import make_surveyor
 from edgetrack.daemon.changes import Layers
-from edgetrack.daemon.commands import Inbox
-from edgetrack.daemon.outputs import build_outputs
-from edgetrack.engine import check_settings
 from edgetrack.errors import InputError
 from edgetrack.redact import redact
 from edgetrack.settings import schema
@@ -20,6 +16,7 @@ from edgetrack.settings.loader import read_settings_file
 from edgetrack.settings.schema import Section
 from edgetrack_tools import flags
 from edgetrack_tools.commands.run import layers_from
+from edgetrack_tools.rehearsal import rehearse
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--check",
         action="store_true",
-        help="also read the files that the settings name, and print only the verdict",
+        help="try all that `run` does at its start, except the camera, and print only the verdict",
     )
     flags.add_source_flag(parser)
     flags.add_tracker_flags(parser)
@@ -41,9 +38,7 @@ def run(arguments: argparse.Namespace) -> int:
     layers = layers_from(arguments)
     settings = layers.settings()
     if arguments.check:
-        build_outputs(settings, Inbox())
-        make_surveyor(settings.calibration, settings.camera)
-        check_settings(settings.tracker)
+        rehearse(layers, beside_daemon=True)
         print(f"{arguments.config or 'the settings'}: ok")
     else:
         heading = f"# Values without a remark are defaults. The page's changes go to {toml_value(str(layers.file))}."

@@ -83,11 +83,6 @@ class BodyProfile(Profile):
         self.resting_place = Region()
         self.still_seconds = settings.motion.still_seconds
 
-    @classmethod
-    def check(cls, settings: TrackerSettings) -> None:
-        super().check(settings)
-        _load_lens(settings.body.lens)
-
     def targets(self) -> list[Target]:
         return [self.target]
 

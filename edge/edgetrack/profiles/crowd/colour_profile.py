@@ -23,11 +23,6 @@ class ColourProfile(MaskedProfile):
         if settings.colour.file is None:
             self.found_label = settings.colour.name
 
-    @classmethod
-    def check(cls, settings: TrackerSettings) -> None:
-        super().check(settings)
-        _wanted(settings.colour)
-
     @entry
     def find_foreground(self, time: float) -> None:
         blobs = self.foreground.blobs
