@@ -28,7 +28,7 @@ mke2fs -q -F -t ext4 -d "$payload" "$folder/payload.img" 600M >/dev/null
 [ -n "${REUSE:-}" ] || cp --sparse=always "$folder/fresh.img" "$folder/disk.img"
 
 # With norandmaps, qemu need not translate each program again whenever it starts.
-nice -n 10 timeout --foreground ${HOURS}h qemu-system-x86_64 -accel tcg -cpu Nehalem -smp 1 -m 512 \
+timeout --foreground ${HOURS}h qemu-system-x86_64 -accel tcg -cpu Nehalem -smp 1 -m 512 \
     -nodefaults -nic none -display none -serial stdio -no-reboot -device virtio-rng-pci \
     -kernel "$folder/kernel" -initrd "$folder/initrd" \
     -append "root=/dev/vda rw console=ttyS0 quiet panic=-1 mitigations=off norandmaps no_timer_check \

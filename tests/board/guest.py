@@ -44,6 +44,12 @@ def journal():
     return run(f"journalctl --sync; journalctl -o cat _SYSTEMD_INVOCATION_ID={unit('InvocationID')}")
 
 
+def post(path, fields):
+    address, body = f"http://127.0.0.1:8080{path}", json.dumps(fields).encode()
+    with urllib.request.urlopen(address, body, timeout=PATIENCE) as answer:
+        assert json.load(answer)["ok"]
+
+
 def wait_until(condition, what):
     wait_for(lambda: condition() or time.sleep(2), what, PATIENCE)
 
@@ -200,7 +206,9 @@ def good_settings_are_reloaded(board):
 
 
 def the_preview_and_the_ring_work_inside_the_sandbox(board):
-    SETTINGS.write_text(SETTINGS.read_text() + '[preview]\nlisten = "8080"\n[ring]\nseconds = 1\n')
+    SETTINGS.write_text(
+        SETTINGS.read_text() + '[preview]\nlisten = "8080"\naccess = "configure"\n[ring]\nseconds = 1\n'
+    )
     run("systemctl reload edgetrack")
     board.fresh("board/status", lambda status: "ring" in status["outputs"])
     with urllib.request.urlopen("http://127.0.0.1:8080/metrics", timeout=PATIENCE) as answer:
@@ -209,7 +217,21 @@ def the_preview_and_the_ring_work_inside_the_sandbox(board):
     run(f"mosquitto_pub -h 127.0.0.1 -u board -P {PASSWORD} -t edgetrack/board/command -m save")
     assert board.expect("board/reply")["ok"]
     wait_until(lambda: any(Path("/var/lib/edgetrack").glob("board-saved-*.etrec")), "the recording")
-    SETTINGS.write_text(FIRST_SETTINGS.read_text())
+
+
+def a_change_on_the_page_and_a_pause_outlast_a_restart(board):
+    try:
+        post("/change", {"camera.rotate": 180, "zones": [{"name": "a", "polygon": [[0, 0], [1, 0], [1, 1]]}]})
+        post("/command", {"command": "pause"})
+        run("systemctl restart edgetrack")
+        assert "tracking is paused" in journal()
+        post("/command", {"command": "resume"})
+        assert board.tracking()["size"] == [320, 180]
+        assert "rotate = 180  # from the page" in run(f"edgetrack config {SETTINGS}")
+        post("/forget", {})
+        assert not Path("/var/lib/edgetrack/changes.json").exists()
+    finally:
+        SETTINGS.write_text(FIRST_SETTINGS.read_text())
 
 
 def a_damaged_cache_heals_inside_the_sandbox(board):
@@ -230,7 +252,8 @@ def a_second_camera_runs_from_the_template(board):
 
 def an_upgrade_keeps_the_settings_and_restarts_both(board):
     settings, before = SETTINGS.read_text(), board.tracking("door/targets")
-    install()
+    install("--page")
+    assert run("stat -c '%a %U:%G' /etc/edgetrack/preview-token") == "640 root:edgetrack"
     assert SETTINGS.read_text() == settings
     assert board.tracking("door/targets")["run"] != before["run"]
     board.tracking()
@@ -268,6 +291,7 @@ STEPS = (
     bad_settings_leave_the_old_ones_running_and_are_not_restarted,
     good_settings_are_reloaded,
     the_preview_and_the_ring_work_inside_the_sandbox,
+    a_change_on_the_page_and_a_pause_outlast_a_restart,
     a_damaged_cache_heals_inside_the_sandbox,
     a_second_camera_runs_from_the_template,
     an_upgrade_keeps_the_settings_and_restarts_both,
