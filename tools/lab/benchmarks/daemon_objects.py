@@ -13,6 +13,7 @@ import os
 import resource
 import socket
 import tempfile
+import time
 from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -37,11 +38,14 @@ class Gauge(Output):
 
     def __init__(self, frames):
         self.ages = np.full(frames, np.nan)  # filled now, so that it does not count as growth
+        self.work = np.full(frames, np.nan)  # the frame loop's CPU time, from the picture to its message
+        self.began = 0.0
         self.memory = []
         self.targets = 0
 
     def send_targets(self, message, payload):
         self.ages[message.seq] = message.age_ms
+        self.work[message.seq] = 1000 * (time.thread_time() - self.began)
         self.targets += len(message.targets)
         if (message.seq + 1) % (len(self.ages) // READINGS) == 0:
             self.memory.append(resident_mb())
@@ -50,14 +54,20 @@ class Gauge(Output):
         self.status = message
 
 
-def repeat_videos(frames):
+def repeat_videos(gauge):
     play = VideoFile.__iter__
 
     def repeated(video):
         images = (capture.image for _ in itertools.count() for capture in play(video))
-        return (Capture(image, index / FPS) for index, image in enumerate(itertools.islice(images, frames)))
+        for index, image in enumerate(itertools.islice(images, len(gauge.ages))):
+            gauge.began = time.thread_time()
+            yield Capture(image, index / FPS)
 
     VideoFile.__iter__ = repeated
+
+
+def spread(values):
+    return "median {:.2f}, 99th percentile {:.2f}, most {:.2f}".format(*np.percentile(values, [50, 99, 100]))
 
 
 def main():
@@ -68,7 +78,7 @@ def main():
     parser.add_argument("--set", action="append", default=[])
     arguments = parser.parse_args()
     gauge = Gauge(arguments.seconds * FPS)
-    repeat_videos(len(gauge.ages))
+    repeat_videos(gauge)
 
     with tempfile.TemporaryDirectory() as folder, socket.socket(type=socket.SOCK_DGRAM) as receiver:
         receiver.bind(("127.0.0.1", 0))
@@ -88,11 +98,8 @@ def main():
     print(f"{len(ages)} frames, with {gauge.targets / len(ages):.1f} targets in each")
     if not arguments.fast:
         print(f"dropped: {np.sum(~(ages < 1000 / FPS))}")
-        print(
-            "age_ms: median {:.2f}, 99th percentile {:.2f}, most {:.2f}".format(
-                *np.percentile(ages, [50, 99, 100])
-            )
-        )
+        print(f"age_ms: {spread(ages)}")
+        print(f"of which CPU time, which other programs do not lengthen: {spread(gauge.work[1:])}")
         print(f"at the end: {status.cpu_percent}% of a core; {status.detector}")
     print(f"resident MB, after each tenth: {', '.join(map(str, gauge.memory))}")
     print(f"peak: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.1f} MB")
