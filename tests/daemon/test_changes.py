@@ -160,6 +160,14 @@ def test_the_pages_password_does_not_follow_an_edit_of_the_file(write):
     assert login_of(read_layers(path, [("mqtt.url", "me@127.0.0.3")])) == ("127.0.0.3:1883", "me", None)
 
 
+def test_a_users_text_is_kept_as_it_was_typed():
+    text = '[ 1,  2 ] "Küche" \\ {[['
+    login = {"mqtt.url": "127.0.0.1", "mqtt.username": text, "mqtt.password": text}
+    read_layers(None).changed({"zones": [{"name": text, "polygon": ALL}], **login}).save()
+    layers = read_layers(None)
+    assert (layers.settings().zones[0].name, *login_of(layers)[1:]) == (text, text, text)
+
+
 def test_config_says_where_each_value_came_from(write, capsys):
     path = write('[camera]\nrotate = 90\nwidth = 640\nflip = "vertical"')
     broker = {"mqtt.url": "me:horse@127.0.0.1"}

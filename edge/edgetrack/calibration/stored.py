@@ -9,7 +9,7 @@ import msgspec
 from edgetrack.errors import InputError
 from edgetrack.files import read_nested, write_atomically
 
-_FLAT_LIST = re.compile(r"\[[^\[\]{}]*\]")
+_FLAT_LIST = re.compile(r'\[\n[^\[\]{}"]*\]')  # of numbers; the newline shows that it is not inside a text
 
 
 class _Header(msgspec.Struct):
