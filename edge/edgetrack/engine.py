@@ -2,8 +2,8 @@
 
 import logging
 import struct
+from _blake2 import blake2s
 from functools import cache
-from hashlib import blake2s
 from pathlib import Path
 from typing import Literal
 

@@ -164,6 +164,14 @@ def test_idling_lowers_the_rate_until_something_is_in_view(broker, subscribe, st
     assert subscriber["status"].next(lambda status: status["mode"] == "running")["counts"]["total"] == 1
 
 
+def test_a_daemon_with_a_box_and_udp_loads_no_heavy_library(udp, start_daemon):
+    daemon = start_daemon(*DEMO, "--udp", udp.address, env={"PYTHONPROFILEIMPORTTIME": "1"}).ready()
+    udp.next()
+    modules = {line.rpartition("|")[2].strip() for line in daemon.log.splitlines()}
+    assert "cv2" in modules
+    assert not modules & {"_hashlib", "_ssl", "paho", "http", "onnxruntime", "numba"}
+
+
 def test_the_daemon_loads_nothing_of_the_desktop(udp, broker, start_daemon):
     outputs = ("--udp", udp.address, "--mqtt", broker.url)
     daemon = start_daemon(*DEMO, *outputs, env={"PYTHONPROFILEIMPORTTIME": "1"}).ready()

@@ -18,6 +18,7 @@ from edgetrack.errors import InputError
 
 _GUESSED_FPS = 25  # what FFmpeg says of a bare stream that states no rate
 _GREY_16 = int.from_bytes(b"Y1\x00\x10", "little")  # FFmpeg's tag for gray16le
+_SMALL_PICTURE = 640 * 480  # pixels that one thread decodes easily; each further thread takes memory
 _RETRIES = 30  # unreadable frames in a row that mean the end
 
 _log = logging.getLogger("edgetrack")
@@ -28,7 +29,10 @@ class VideoFile:
 
     def __init__(self, path: Path, fps: float = 30.0, retime: bool = False) -> None:
         self._path = path
+        self._threads = 1
         video = self._open()
+        if video.get(cv2.CAP_PROP_FRAME_WIDTH) * video.get(cv2.CAP_PROP_FRAME_HEIGHT) > _SMALL_PICTURE:
+            self._threads = 0  # one for each core
         stated, count = video.get(cv2.CAP_PROP_FPS), video.get(cv2.CAP_PROP_FRAME_COUNT)
         video.release()
         has_no_rate = not 0 < stated <= 10_000 or (stated == _GUESSED_FPS and is_bare(path))
@@ -81,7 +85,9 @@ class VideoFile:
             raise InputError(f"{path} is empty; copy or record it again")
         silence_opencv()
         # An absolute path, so that FFmpeg cannot take "a:b.mp4" for a protocol.
-        video = cv2.VideoCapture(str(path.absolute()), cv2.CAP_FFMPEG)
+        video = cv2.VideoCapture(
+            str(path.absolute()), cv2.CAP_FFMPEG, [cv2.CAP_PROP_N_THREADS, self._threads]
+        )
         if not video.isOpened():
             cause = "is truncated" if is_cut_short(path) else "is not a video that can be decoded"
             raise InputError(f"{path} {cause}; copy or convert it again")

@@ -2,6 +2,7 @@
 
 import concurrent.futures
 import contextlib
+import ctypes
 import gc
 import logging
 import signal
@@ -24,6 +25,7 @@ from edgetrack.redact import redact
 
 _START_EXTENSION = 30  # seconds that systemd is asked to wait, again and again
 _LONGEST_TURN = 0.0005  # seconds for which another thread's Python, such as the detector's, holds a frame up
+_M_ARENA_MAX = -8  # from malloc.h
 _LONGEST_START = 1800  # seconds, after which it is no longer asked
 
 _log = logging.getLogger("edgetrack")
@@ -45,8 +47,7 @@ class Service:
         """Returns when told to stop, or at the end of footage."""
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             signal.signal(number, self._on_signal)
-        cv2.setNumThreads(1)  # on pictures this small, a pool of threads burns more than it saves
-        sys.setswitchinterval(_LONGEST_TURN)
+        _tune_process()
         plan = self._first_plan()
         if plan is None:
             return
@@ -144,6 +145,13 @@ class Service:
 
     def _with_extras(self, plan: Plan) -> Plan:
         return plan._replace(outputs=plan.outputs + self.extra_outputs)
+
+
+def _tune_process() -> None:
+    cv2.setNumThreads(1)  # on pictures this small, a pool of threads burns more than it saves
+    sys.setswitchinterval(_LONGEST_TURN)
+    with contextlib.suppress(AttributeError):  # not glibc
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)  # or what one thread has freed is of no use to the others
 
 
 def _log_plan(plan: Plan, layers: Layers) -> None:

@@ -1,6 +1,5 @@
 """Where the detectors' model files are kept. Only `edgetrack models` writes there."""
 
-import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -66,6 +65,8 @@ def is_stored(name: str) -> bool:
 
 
 def digest_of(weights: bytes) -> str:
+    import hashlib  # late: it loads OpenSSL, which takes 3.5 MB
+
     return hashlib.sha256(weights).hexdigest()
 
 

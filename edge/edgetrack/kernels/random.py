@@ -1,6 +1,6 @@
 """The tracker's own random numbers: Marsaglia's 64-bit xorshift, the same on every machine."""
 
-from hashlib import blake2s
+from _blake2 import blake2s
 
 from edgetrack.native import Struct, kernel
 

@@ -7,7 +7,6 @@ that went into it. Anything missing, damaged or stale simply counts as absent an
 import atexit
 import contextlib
 import fcntl
-import hashlib
 import json
 import logging
 import os
@@ -16,6 +15,7 @@ import shutil
 import sys
 import tempfile
 import time
+from _blake2 import blake2s  # what hashlib gives, without the 3.5 MB of OpenSSL that it loads
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
@@ -71,7 +71,7 @@ def temporary_directory() -> Path:
 
 
 def digest(data: bytes) -> str:
-    return hashlib.blake2s(data, digest_size=10).hexdigest()
+    return blake2s(data, digest_size=10).hexdigest()
 
 
 def find(module: str) -> Path | None:

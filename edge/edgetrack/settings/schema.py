@@ -1,7 +1,6 @@
 """Typed settings: the base of every table, and conversion with errors that a user can act on."""
 
 import contextlib
-import difflib
 import functools
 import numbers
 import os
@@ -94,6 +93,8 @@ def allowed(kind: kinds.Type) -> str:
 
 def suggestion(word: str, names: Iterable[str]) -> str:
     """` (did you mean NAME?)` when one of the names is near the word, else nothing."""
+    import difflib  # late: only a mistake needs it
+
     nearest = difflib.get_close_matches(word.lower(), list(names), n=1)
     return f" (did you mean {nearest[0]}?)" if nearest else ""
 
