@@ -11,7 +11,7 @@ from edgetrack.capture.source import CameraError, Capture, Feed
 from edgetrack.daemon.changes import Layers
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.observer import Observer
-from edgetrack.daemon.plan import Plan, make_plan
+from edgetrack.daemon.plan import Plan, plan_stored
 from edgetrack.errors import InputError
 from edgetrack.limits import MAX_FRAME_SIDE, MIN_FRAME_SIDE
 from edgetrack.settings.loader import Settings
@@ -25,8 +25,7 @@ _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 def rehearse(layers: Layers, *, beside_daemon: bool) -> str:
     """Raises what `run` would, or describes the source. Beside a daemon, the camera and the port stay its own."""
-    with layers.explaining():
-        plan = make_plan(layers.settings(), Inbox(), None)
+    plan = plan_stored(layers, Inbox(), None)
     settings = plan.settings
     assert plan.feed is not None and plan.engine is not None
     with contextlib.ExitStack() as cleanup:

@@ -225,5 +225,5 @@ class Loop:
     def _introduce(self, plan: Plan, new_engine: Engine | None) -> None:
         observers = [output for output in self._outputs if isinstance(output, Observer)]
         for observer in observers:
-            observer.settings_changed(plan.settings, plan.portable or {})
+            observer.settings_changed(plan.settings, plan.portable)
         self._pilot.install(new_engine, observers)

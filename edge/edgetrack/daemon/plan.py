@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple, TypeVar
 from edgetrack.calibration.surveyor import Surveyor, make_surveyor
 from edgetrack.capture.feeds import is_footage, make_feed
 from edgetrack.capture.source import Feed
+from edgetrack.daemon.changes import Layers
 from edgetrack.daemon.commands import Inbox
 from edgetrack.daemon.outputs import build_outputs
 from edgetrack.daemon.portable import Portable, make_portable
@@ -29,8 +30,8 @@ class Plan(NamedTuple):
     outputs: list[Output]
     feed: Feed | None
     engine: Engine | None
-    surveyor: Surveyor | None = None
-    portable: Portable | None = None
+    surveyor: Surveyor | None
+    portable: Portable
 
     def without_parts(self) -> "Plan":
         """What is worth remembering of a plan once it runs."""
@@ -43,12 +44,18 @@ def make_plan(settings: Settings, inbox: Inbox, running: Plan | None) -> Plan:
     same_camera = running is not None and running.settings.camera == settings.camera
     feed = None if same_camera else make_feed(settings.camera, boxed=bool(settings.boxes))
     portable = make_portable(settings)  # so that a file with new content counts as a change
-    same_tracker = running is not None and (running.portable or {}).get("tracker") == portable["tracker"]
-    if running is not None and same_tracker and _detector_way(running.settings) == _detector_way(settings):
-        return Plan(settings, outputs, feed, None, surveyor, portable)
-    return Plan(
-        settings, outputs, feed, Engine(settings.tracker, _detector_way(settings)), surveyor, portable
-    )
+    way = _detector_way(settings)
+    same_tracker = running is not None and running.portable["tracker"] == portable["tracker"]
+    same_way = running is not None and _detector_way(running.settings) == way
+    engine = None if same_tracker and same_way else Engine(settings.tracker, way)
+    return Plan(settings, outputs, feed, engine, surveyor, portable)
+
+
+def plan_stored(layers: Layers, inbox: Inbox, running: Plan | None) -> Plan:
+    """For what the files say, where an error may lie in either."""
+    with layers.explaining():
+        layers.write_colour()
+        return make_plan(layers.settings(), inbox, running)
 
 
 def _detector_way(settings: Settings) -> Literal["inline", "thread"]:

@@ -1,12 +1,10 @@
 """The settings that decide what is tracked and published, in a form that holds on another machine."""
 
 import contextlib
-import tempfile
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import msgspec
-from msgspec import inspect as kinds
 
 from edgetrack.detect.models import face_source
 from edgetrack.settings import schema
@@ -31,24 +29,6 @@ def make_portable(settings: Settings) -> Portable:
         "calibration": _with_files(settings.calibration),
         "publish": msgspec.to_builtins(settings.publish),
     }
-
-
-def unpack_portable(
-    values: Portable, folder: Path, section: type[msgspec.Struct] = Settings
-) -> dict[str, Any]:
-    """As a settings file would give them, with the files written into `folder`. Unknown keys are left out."""
-    unpacked = {}
-    for key, field in schema.fields(section).items():
-        value, kind = values.get(key), schema.bare(field.type)
-        if isinstance(value, dict) and isinstance(kind, kinds.StructType):
-            value = unpack_portable(value, folder, kind.cls)
-        elif isinstance(value, bytes):
-            with tempfile.NamedTemporaryFile(dir=folder, prefix=f"recorded-{key}-", delete=False) as file:
-                file.write(value)
-            value = file.name
-        if value is not None:
-            unpacked[key] = value
-    return unpacked
 
 
 def _with_files(section: schema.Section) -> Portable:

@@ -1,6 +1,5 @@
 """The life of the process: start-up, reloading on SIGHUP, and stopping on SIGTERM."""
 
-import concurrent.futures
 import contextlib
 import ctypes
 import gc
@@ -9,6 +8,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, wait
 
 import cv2
 
@@ -17,16 +17,16 @@ from edgetrack.daemon.commands import Inbox, Proposal
 from edgetrack.daemon.loop import Loop
 from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.outputs import build_outputs
-from edgetrack.daemon.plan import Plan, abandon, in_background, make_plan
+from edgetrack.daemon.plan import Plan, abandon, in_background, make_plan, plan_stored
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.errors import EdgetrackError
 from edgetrack.publish.output import Output
 from edgetrack.redact import redact
 
 _START_EXTENSION = 30  # seconds that systemd is asked to wait, again and again
+_LONGEST_START = 1800  # seconds, after which it is no longer asked
 _LONGEST_TURN = 0.0005  # seconds for which another thread's Python, such as the detector's, holds a frame up
 _M_ARENA_MAX = -8  # from malloc.h
-_LONGEST_START = 1800  # seconds, after which it is no longer asked
 
 _log = logging.getLogger("edgetrack")
 
@@ -40,7 +40,7 @@ class Service:
         self._inbox = Inbox()
         self._notifier = Notifier()
         self._stop_asked = self._reload_asked = False
-        self._reloading: concurrent.futures.Future[tuple[Plan, Layers]] | None = None
+        self._reloading: Future[tuple[Plan, Layers]] | None = None
         self._proposal: Proposal | None = None  # what is being reloaded, if not the files
 
     def run(self) -> None:
@@ -78,7 +78,7 @@ class Service:
     def _first_plan(self) -> Plan | None:
         began = time.monotonic()
         planning = in_background(lambda: self._plan_from_files(None))
-        while not concurrent.futures.wait([planning], timeout=0.25).done:
+        while not wait([planning], timeout=0.25).done:
             if self._stop_asked:
                 abandon(planning)
                 return None
@@ -93,9 +93,7 @@ class Service:
 
     def _plan_from_files(self, running: Plan | None) -> tuple[Plan, Layers]:
         layers = self._load()
-        with layers.explaining():
-            layers.write_colour()
-            return make_plan(layers.settings(), self._inbox, running), layers
+        return plan_stored(layers, self._inbox, running), layers
 
     def _plan_for(self, proposal: Proposal, running: Plan) -> tuple[Plan, Layers]:
         """Changes are saved once they have passed the checks, and before they show."""

@@ -54,7 +54,7 @@ def time_stages(settings: Settings, frames: int) -> Stages:
         feed = make_feed(settings.camera, boxed=bool(settings.boxes))
         engine, output = Engine(settings.tracker), UdpOutput([Address(*receiver.getsockname())])
         watches = Stopwatch(feed, "take"), Stopwatch(engine, "update"), Stopwatch(output, "send_targets")
-        plan = Plan(settings, [output], feed, engine)
+        plan = Plan(settings, [output], feed, engine, surveyor=None, portable={})
         with contextlib.closing(Loop(plan, Inbox(), Notifier())) as loop:
             loop.start(plan)
             _turn(loop, *watches)  # the first frame learns the targets, which is start-up

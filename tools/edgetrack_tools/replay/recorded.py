@@ -10,12 +10,16 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import msgspec
+from msgspec import inspect as kinds
+
 from edgetrack.calibration.surveyor import Surveyor, make_surveyor
-from edgetrack.daemon.portable import make_portable, unpack_portable
+from edgetrack.daemon.portable import Portable, make_portable
 from edgetrack.daemon.recording.format import Change, End, Keyframe, Shot, read_records
 from edgetrack.detect.base import EXTERNAL
 from edgetrack.engine import Engine
 from edgetrack.errors import InputError, SettingsError
+from edgetrack.settings import schema
 from edgetrack.settings.loader import Settings, load_settings
 from edgetrack.track import Frame, Track
 from edgetrack_tools.replay.steps import Step, read_background, start_engine
@@ -42,7 +46,7 @@ class ReplayedRecording:
         self._path, self._resolve, self._own_boxes, self._background = path, resolve, own_boxes, background
         self._files = tempfile.TemporaryDirectory(prefix="edgetrack-")
         first, self.fps, self.frame_count = _survey(path)
-        self.settings = resolve(unpack_portable(first.settings, Path(self._files.name)))
+        self.settings = resolve(_unpacked(first.settings, Path(self._files.name)))
         self._engine: Engine | None = None
         self._surveyor: Surveyor | None = None
         self._afresh: str | None = None  # why the recorded state was not used, once that has happened
@@ -99,7 +103,7 @@ class ReplayedRecording:
         self._files.cleanup()
 
     def _resume(self, keyframe: Keyframe) -> None:
-        values = unpack_portable(keyframe.settings, Path(self._files.name))
+        values = _unpacked(keyframe.settings, Path(self._files.name))
         settings = self._resolve(values)
         wanted, recorded = make_portable(settings), make_portable(load_settings(base=values))
         self._surveyor = make_surveyor(settings.calibration, settings.camera)
@@ -155,6 +159,22 @@ class ReplayedRecording:
                 raise
             return None  # as in the live run
         return self._surveyor
+
+
+def _unpacked(values: Portable, folder: Path, section: type[msgspec.Struct] = Settings) -> dict[str, Any]:
+    """As a settings file would give them, with the files written into `folder`. Unknown keys are left out."""
+    unpacked = {}
+    for key, field in schema.fields(section).items():
+        value, kind = values.get(key), schema.bare(field.type)
+        if isinstance(value, dict) and isinstance(kind, kinds.StructType):
+            value = _unpacked(value, folder, kind.cls)
+        elif isinstance(value, bytes):
+            with tempfile.NamedTemporaryFile(dir=folder, prefix=f"recorded-{key}-", delete=False) as file:
+                file.write(value)
+            value = file.name
+        if value is not None:
+            unpacked[key] = value
+    return unpacked
 
 
 def _apply(engine: Engine, change: Change, image: Frame, time: float) -> int | None:
