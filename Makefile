@@ -26,13 +26,14 @@ test-trixie: SET_PYTHON = $(TRIXIE_PYTHON)
 test-trixie: SET_PACKAGES = numpy==2.2.4
 PICAMERA2_RELEASES ?= 0.3.31 0.3.38
 PYTEST_FLAGS ?= --numprocesses 2
+HOUSE = build/home-assistant
 
 # Installs these Debian packages, unless they are all there.
 need = dpkg -s $(1) >/dev/null 2>&1 || { $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }
 
 .PHONY: demo test accuracy fit ablate instructions lint docs programs check-package
-.PHONY: test-sets test-bookworm test-trixie check-arm check-board check-picamera2 check-rtsp
+.PHONY: test-sets test-bookworm test-trixie check-arm check-board check-picamera2 check-rtsp check-home-assistant
 
 # The real daemon on the demo scene, and a listener that shows what it sends. The check compiles beforehand.
 demo: $(VENV)/.installed
@@ -110,6 +111,18 @@ check-picamera2: $(VENV)/.installed programs
 check-rtsp: $(VENV)/.installed-dev programs
 	@$(call need,python3-gi gir1.2-gst-rtsp-server-1.0 gstreamer1.0-plugins-good gstreamer1.0-plugins-ugly)
 	$(BIN)/pytest tests/rtsp/check.py
+
+# A video drives the manual's automation in a real Home Assistant, which takes 600 MB in build/.
+check-home-assistant: $(VENV)/.installed-dev programs $(HOUSE)/.installed
+	$(BIN)/pytest tests/home_assistant/check.py
+
+# With Home Assistant's own pins and installer. Without them, pip searches for many minutes.
+$(HOUSE)/.installed:
+	$(TRIXIE_PYTHON) -m venv $(HOUSE)
+	$(HOUSE)/bin/pip install --quiet --no-deps homeassistant==2025.4.4 uv==0.6.10
+	$(HOUSE)/bin/uv pip install --quiet --python $(HOUSE)/bin/python homeassistant==2025.4.4 paho-mqtt \
+		--constraint $(HOUSE)/lib/python3.13/site-packages/homeassistant/package_constraints.txt
+	@touch $@
 
 # Where this fails, the tests that need a program say that they were skipped.
 programs:

@@ -88,8 +88,11 @@ def test_a_strict_broker_gets_everything_over_one_connection(make_broker, subscr
         output.reply(str(number).encode())
     assert board["events"].take(100) == board["reply"].take(100) == list(range(100))
     assert output.client is connection and output.fault.text is None
-    connection.socket().shutdown(socket.SHUT_RDWR)  # so that the broker sends the will
-    assert board["availability"].take(3) == ["online", "offline", "online"]
+    assert board["availability"].next() == "online"
+    for _ in range(2):
+        output.client.socket().shutdown(socket.SHUT_RDWR)  # so that the broker sends the will
+        board["availability"].next(lambda word: word == "offline")
+        assert board["availability"].next() == "online"
 
 
 def test_no_more_await_a_receipt_than_the_broker_allows(make_broker, subscribe, connect, monkeypatch):

@@ -61,7 +61,7 @@ def test_a_device_appears_reports_obeys_and_follows_its_zones(tmp_path, broker, 
     entities = device["components"]
     assert device["origin"]["name"] and device["device"]["identifiers"]
     ids = [entity["unique_id"] for entity in entities.values() if "name" in entity]
-    assert len(set(ids)) == len(ids)
+    assert len(set(ids)) == len(ids) and entities["presence"]["expire_after"] == 90
     assert all(re.fullmatch(r"\w+", key, re.ASCII) and entity["platform"] for key, entity in entities.items())
     assert home[device["availability_topic"]].next() == "online"
 
@@ -88,6 +88,8 @@ def test_a_device_appears_reports_obeys_and_follows_its_zones(tmp_path, broker, 
     gone = {"zone_door", "occupancy_zone_door", "entered_door", "left_door"}
     assert home[DISCOVERY].next()["components"].keys() == entities.keys() - gone
     assert "offline" not in home["availability"].items
+    daemon.stop()
+    summaries.next(lambda summary: summary["presence"] is summary["pause"] is None)
 
 
 @pytest.mark.parametrize("first_frames", [True, False])

@@ -12,6 +12,8 @@ from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.tracking.events import Counts
 
 REF = "home-assistant"  # marks the commands of its buttons and its select
+# Seconds for which states hold. A will can go unheard, as when the broker loses power along with the board.
+EXPIRY = 90
 _MOST_PAIRS = 128  # of a label and a zone
 
 Components: TypeAlias = dict[str, dict[str, Any]]  # by key
@@ -85,7 +87,7 @@ class Device:
         )
 
     def _sensors(self) -> Components:
-        return {
+        sensors: Components = {
             "presence": {**_OCCUPANCY, "name": "Presence"},
             **{key: {**_OCCUPANCY, "name": place.name} for key, place in self.places.items()},
             "count": {**_NUMBER, "name": "Targets"},
@@ -101,6 +103,7 @@ class Device:
             "cause": {"platform": "sensor", "name": "Problem cause", **_DIAGNOSTIC},
             **{key: _NUMBER | _DIAGNOSTIC | figure for key, figure in FIGURES.items()},
         }
+        return {key: sensor | {"expire_after": EXPIRY} for key, sensor in sensors.items()}
 
     def _triggers(self) -> Components:
         triggers = {"new": ("arrived", "the picture"), "ended": ("departed", "the picture")}

@@ -7,7 +7,7 @@ import cv2
 import msgspec
 from paho.mqtt.client import Client, MQTTMessage
 
-from edgetrack.publish.discovery import REF, Device, trigger_key
+from edgetrack.publish.discovery import EXPIRY, REF, Device, trigger_key
 from edgetrack.publish.message import EventMessage, StatusMessage, Target, TargetsMessage, encode
 from edgetrack.publish.mqtt import CommandSink, MqttOutput
 from edgetrack.publish.outbox import Letter
@@ -20,7 +20,6 @@ _SHORTEST_GAP = 1.0  # between summaries, and between pictures: Home Assistant s
 _LOOK_EVERY = 0.25  # for changes that come with no event, such as the end of an off-delay
 _SUBSCRIBING = 3.0  # for new entities to subscribe, before which they miss what is not retained
 _REPEAT_EVERY = 60
-_EXPIRY = 90  # a broker that lost power along with the board never sends the will
 
 _PICTURE_SIDE = 640  # pixels, at most
 _PICTURE_QUALITY = 75
@@ -119,6 +118,11 @@ class HomeAssistantOutput(MqttOutput):
             self.keep_newest(self._device.picture_topic, self._picture)  # never retained
         super().flush(client)
 
+    def say_goodbye(self) -> None:
+        """The next run may be `online` without a word for Home Assistant, which must not keep these states."""
+        super().say_goodbye()
+        self._states = encode(dict.fromkeys(msgspec.json.decode(self._states)))
+
     def reply(self, payload: bytes) -> None:
         super().reply(payload)
         if (reply := msgspec.json.decode(payload)).get("ref") == REF:
@@ -144,7 +148,7 @@ class HomeAssistantOutput(MqttOutput):
 
     def _tell_states(self, now: float) -> None:
         self._told_states = self._states
-        self.post(Letter(self._device.summary_topic, self._told_states, retain=True, expiry=_EXPIRY))
+        self.post(Letter(self._device.summary_topic, self._told_states, retain=True, expiry=EXPIRY))
         if now >= self._repeat_states_at:
             self._repeat_states_at = math.inf
             if not self.terms.retain:
