@@ -1,10 +1,7 @@
-"""The outputs that the settings ask for. A new one is a function and a line in `BUILDERS`.
-
-Each is imported only when it is switched on, since most weigh megabytes.
-"""
+"""The outputs that the settings ask for. Each is imported only when it is on, since most weigh megabytes."""
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from edgetrack.capture.feeds import is_footage
 from edgetrack.daemon.commands import BROKER_COMMANDS, Inbox
@@ -15,13 +12,37 @@ from edgetrack.settings.loader import Settings
 from edgetrack.track import Frame, Track
 
 
-def _udp(settings: Settings, inbox: Inbox | None) -> Output | None:
-    return UdpOutput(settings.udp.addresses()) if settings.udp.to else None
+def build_outputs(settings: Settings, inbox: Inbox | None = None) -> list[Output]:
+    """Check the outputs' settings and files, and start nothing.
+
+    Without an inbox there is no daemon: nothing takes commands, and there is no ring, preview or Home Assistant device.
+    """
+    outputs: list[Output] = []
+    if settings.udp.to:
+        outputs.append(UdpOutput(settings.udp.addresses()))
+    if settings.mqtt.url is not None:
+        outputs.append(_mqtt(settings, inbox))
+    if settings.osc.to:
+        from edgetrack.publish.osc import OscOutput
+
+        outputs.append(OscOutput(settings.osc.addresses()))
+    if settings.tuio.to:
+        from edgetrack.publish.tuio import TuioOutput
+
+        labels = settings.tracker.objects.labels if settings.tracker.profile == "objects" else ()
+        outputs.append(TuioOutput(settings.tuio.addresses(), settings.node, labels))
+    if inbox is not None and settings.ring.seconds:
+        from edgetrack.daemon.recording.ring import Ring
+
+        outputs.append(Ring(settings.ring, settings.node, live=not is_footage(settings.camera)))
+    if inbox is not None and (address := settings.preview.address()):
+        from edgetrack.daemon.preview.preview import Preview
+
+        outputs.append(Preview(settings.preview, address, inbox))
+    return outputs
 
 
-def _mqtt(settings: Settings, inbox: Inbox | None) -> Output | None:
-    if settings.mqtt.url is None:
-        return None
+def _mqtt(settings: Settings, inbox: Inbox | None) -> Output:
     from edgetrack.publish.mqtt import MqttOutput
 
     commands = None if inbox is None else functools.partial(inbox.submit, known=BROKER_COMMANDS)
@@ -30,57 +51,6 @@ def _mqtt(settings: Settings, inbox: Inbox | None) -> Output | None:
     from edgetrack.publish.home_assistant import HomeAssistantOutput
 
     return HomeAssistantOutput(settings, commands)
-
-
-def _osc(settings: Settings, inbox: Inbox | None) -> Output | None:
-    if not settings.osc.to:
-        return None
-    from edgetrack.publish.osc import OscOutput
-
-    return OscOutput(settings.osc.addresses())
-
-
-def _tuio(settings: Settings, inbox: Inbox | None) -> Output | None:
-    if not settings.tuio.to:
-        return None
-    from edgetrack.publish.tuio import TuioOutput
-
-    labels = settings.tracker.objects.labels if settings.tracker.profile == "objects" else ()
-    return TuioOutput(settings.tuio.addresses(), settings.node, labels)
-
-
-def _ring(settings: Settings, inbox: Inbox | None) -> Output | None:
-    if not settings.ring.seconds or inbox is None:
-        return None
-    from edgetrack.daemon.recording.ring import Ring
-
-    return Ring(settings.ring, settings.node, live=not is_footage(settings.camera))
-
-
-def _preview(settings: Settings, inbox: Inbox | None) -> Output | None:
-    if (address := settings.preview.address()) is None or inbox is None:
-        return None
-    from edgetrack.daemon.preview.preview import Preview
-
-    return Preview(settings.preview, address, inbox)
-
-
-BUILDERS: tuple[Callable[[Settings, Inbox | None], Output | None], ...] = (
-    _udp,
-    _mqtt,
-    _osc,
-    _tuio,
-    _ring,
-    _preview,
-)
-
-
-def build_outputs(settings: Settings, inbox: Inbox | None = None) -> list[Output]:
-    """Check the outputs' settings and files, and start nothing.
-
-    Without an inbox there is no daemon: nothing takes commands, and there is no ring, preview or Home Assistant device.
-    """
-    return [output for build in BUILDERS if (output := build(settings, inbox)) is not None]
 
 
 class Outputs:
