@@ -16,6 +16,7 @@ import numpy as np
 import pytest
 
 from edgetrack.settings.loader import load_settings
+from edgetrack_tools import warm_cache
 from support.daemon import EDGETRACK
 from support.paths import PROJECT
 from support.programs import require_program
@@ -139,7 +140,10 @@ def scan(printed):
         [[halves[sign] for sign in line] for line in re.findall(r"40m(.+)\033", printed)], np.uint8
     )
     modules = np.concatenate(lines.transpose(0, 2, 1))
-    return cv2.QRCodeDetector().detectAndDecode(modules.repeat(6, axis=0).repeat(6, axis=1))[0]
+    # It is told the corners, inside a margin of four modules, since its own search misses one code in a hundred.
+    near, far = 6 * 4, 6 * (modules.shape[1] - 4) - 1
+    corners = np.float32([[(near, near), (far, near), (far, far), (near, far)]])
+    return cv2.QRCodeDetector().decode(modules.repeat(6, axis=0).repeat(6, axis=1), corners)[0]
 
 
 def test_a_yes_opens_the_page_behind_a_token_and_prints_its_link(board):
@@ -174,6 +178,17 @@ def test_it_goes_on_without_the_models_and_their_runtime(board):
     done = board.install(NO_MODELS="1")
     assert done.returncode == 0 and board.calls.endswith("systemctl start edgetrack.service\n")
     assert all(words in done.stdout for words in ("Haar", "models get yolox-nano", "without ONNX Runtime"))
+
+
+@pytest.mark.parametrize(
+    ("access", "others"), [("command", []), ("configure", ["objects", "motion", "colour"])]
+)
+def test_what_the_page_may_choose_is_compiled_too(tmp_path, monkeypatch, state_folder, access, others):
+    compiled = []
+    monkeypatch.setattr(warm_cache, "Engine", lambda tracker: compiled.append(tracker.profile))
+    (tmp_path / "settings.toml").write_text(f'preview.access = "{access}"')
+    warm_cache.main(str(tmp_path / "settings.toml"))
+    assert compiled == ["face", *others] and not state_folder.exists()
 
 
 def test_numpy_stays_the_systems(board):

@@ -125,6 +125,8 @@ def test_login_skeletons_and_faults(browser, preview, still_scene, start_daemon,
     page.wait_for("#state", "running")
     hardware.set("absent")
     page.wait_for("#curtain:not([hidden])", "Camera: ")
+    page.wait_for("#faults", "camera: ")
+    page.wait_for("#state", "fault")
     daemon.stop()
     page.wait_for("#state", "offline")
 

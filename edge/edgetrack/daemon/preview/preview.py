@@ -129,9 +129,10 @@ class Preview(Observer):
         return self._status
 
     def _view(self, _body: bytes) -> Response:
-        still = self._next_frame()
+        still, status = self._next_frame(), self._latest_status()
         view: dict[str, object] = {
-            "status": self._latest_status(),
+            "status": status,
+            "faults": status.faults(),
             "counts": self._counts,
             "published": self._published,
             **self._controls.state(),

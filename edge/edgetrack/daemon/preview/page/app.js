@@ -56,8 +56,10 @@ function drawCurtain(words) {
 async function show() {
   const { frame, status, settings } = view;
   if (frame) {
-    byId("picture").src = `data:image/jpeg;base64,${frame.picture}`;
-    await byId("picture").decode();
+    const picture = byId("picture").cloneNode(); // decoded aside, so that it appears together with its boxes
+    picture.src = `data:image/jpeg;base64,${frame.picture}`;
+    await picture.decode();
+    byId("picture").replaceWith(picture);
     stage.style.setProperty("--aspect", frame.size[0] / frame.size[1]);
     drawOverlay(view);
     drawCurtain(null);

@@ -81,7 +81,7 @@ function showDraft() {
   const { isZone, saved, corners, history } = draft;
   sketch(shape("polygon", { class: "draft", points: corners.join(" ") }), dots("corners", corners));
   const isWhole = corners.length >= 3;
-  const hint = isWhole ? "Tap to add a corner. Drag a corner, or the whole area." : "Tap each corner, in order.";
+  const hint = isWhole ? "Tap to add a corner. Drag it, or the area." : "Tap each corner, in order.";
   setText(byId("area-hint"), hint);
   byId("zone-fields").hidden = !isZone;
   byId("area-delete").hidden = !saved;

@@ -11,9 +11,9 @@ export function showState(words, mood) {
 }
 
 export function showHeader() {
-  const { status, preparing } = view;
+  const { status, preparing, faults } = view;
   if (preparing) showState("preparing", "");
-  else if (status.camera.state === "fault") showState("camera fault", "bad");
+  else if (faults.length && status.mode !== "paused") showState("fault", "bad");
   else if (status.camera.state === "opening") showState("opening", "");
   else showState(status.mode, status.mode === "running" ? "good" : "");
   document.title = `${status.node} · edgetrack`;

@@ -26,9 +26,7 @@ export const watch = {
     showTargets(frame?.tracks ?? [], published);
     const zones = Object.entries(counts.zones);
     byId("counts").replaceChildren(...zones.map(([name, count]) => row(name, count, count ? "good" : "")));
-    const parts = [status.camera, status.detector, ...Object.values(status.outputs)];
-    const faults = [status.calibration_fault, ...parts.map((part) => part?.fault)].filter(Boolean);
-    byId("faults").replaceChildren(...faults.map((fault) => element("p", "fault", fault)));
+    byId("faults").replaceChildren(...view.faults.map((fault) => element("p", "fault", fault)));
     byId("box-hint").hidden = !watch.aims();
   },
 };
