@@ -85,7 +85,7 @@ test-bookworm test-trixie: programs
 	build/$@/bin/pip install --quiet --editable '.[dev]' $(SET_PACKAGES)
 	EDGETRACK_CACHE=$(CURDIR)/build/$@/cache build/$@/bin/pytest $(PYTEST_FLAGS)
 
-# An emulated aarch64 gives the same tracks. For example: make check-arm ARM_FLAGS=--emulate-compiler
+# An emulated aarch64 gives the same tracks. For example: make check-arm ARM_FLAGS=--quick
 check-arm: $(VENV)/.installed
 	@$(call need,mmdebstrap qemu-user-static)
 	tests/arm/prepare.sh $(CURDIR)/build/arm $(abspath $(BIN))/python

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tomllib
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import get_args
 
@@ -25,14 +26,14 @@ MOST_EVALUATIONS = 150_000  # a case ends early after so many, since emulation i
 PATIENCE = 3 * 3600  # seconds for one profile
 
 
-def settings_for(profile):
+def variants_of(profile):
     """By name: the profile with each search and each appearance, and the papers' settings for it."""
     tables = {f"search {name}": {"search": name} for name in SEARCHES}
     tables |= {f"appearance {name}": {"appearance": name} for name in profile_class(profile).APPEARANCES}
     for path in sorted(PROJECT.glob("firmware_cfg/papers/*.toml")):
         if (table := tomllib.loads(path.read_text())["tracker"]).get("profile") == profile:
             tables[path.name] = table
-    return {f"{profile}, {name}": table | {"profile": profile} for name, table in tables.items()}
+    return tables
 
 
 def compare(profile, tables, cache):
@@ -82,14 +83,17 @@ def judge(name, here, there):
     return not fault
 
 
-def compare_profile(profile):
-    return compare(profile, settings_for(profile), "cross")
+def compare_profile(profile, quick):
+    fixed = {"profile": profile} | ({"objects": {"model": "external"}} if profile == "objects" else {})
+    tables = {"as it comes": {}} if quick else variants_of(profile)
+    return compare(profile, {f"{profile}, {name}": table | fixed for name, table in tables.items()}, "cross")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("profiles", nargs="*", default=get_args(ProfileName), help="default: all")
     parser.add_argument("--jobs", type=int, default=2)
+    parser.add_argument("--quick", action="store_true", help="only each profile's own search and appearance")
     parser.add_argument(
         "--emulate-compiler",
         action="store_true",
@@ -102,7 +106,8 @@ def main():
         verdicts = compare("box", {"box, compiled under emulation": {"profile": "box"}}, cache)
     else:
         with ProcessPoolExecutor(arguments.jobs) as pool:
-            verdicts = [verdict for some in pool.map(compare_profile, arguments.profiles) for verdict in some]
+            results = pool.map(partial(compare_profile, quick=arguments.quick), arguments.profiles)
+            verdicts = [verdict for some in results for verdict in some]
     faults = faults_in(sorted((FOLDER / cache).glob("*.so")), FOLDER / "bin/objdump")
     for fault in faults:
         print("FAILED", fault)

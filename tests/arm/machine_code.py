@@ -7,11 +7,10 @@ from collections import defaultdict
 # Entries that take most of a frame, and that must work on whole vectors.
 HOT_KERNELS = (
     "kernels.window.Window.sample",
-    "kernels.channels.Channels.read",
-    "kernels.channels.Channels.describe",
-    "appearance.learned.Learned.fitness",
-    "appearance.learned.Learned.survey",
-    "appearance.learned.Learned.learn",
+    "appearance.learned.channels.Channels.read",
+    "appearance.learned.channels.Channels.describe",
+    "appearance.learned.model.Learned.fitness",
+    "appearance.learned.model.Learned.learn",
 )
 # LLVM's cortex-a53 includes the cryptography extension, which a Pi 3, 4 or Zero 2 W does not have.
 CRYPTOGRAPHY = re.compile(r"aes|sha(1|256)|pmull2?\s+v\d+\.1q")

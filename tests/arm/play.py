@@ -10,16 +10,18 @@ import cv2
 import msgspec
 import numpy as np
 
-from edgetrack.detect.answers import Answer
+from edgetrack.detect.answers import Answer, Detection
 from edgetrack.engine import Engine
 from edgetrack.settings import schema
 from edgetrack.settings.tracker import TrackerSettings
+
+FRAMES_AN_ANSWER = 5  # of a scene that brings its own detections
 
 
 def play(case, scene):
     """Every frame's tracks as exact text, and a digest of all state at the end.
 
-    If the case holds detections, they stand in for OpenCV's detector.
+    If the case holds detections, they stand in for the detector.
     """
     engine = Engine(
         schema.convert(case["settings"], TrackerSettings), "recorded" if "detections" in case else "inline"
@@ -36,7 +38,12 @@ def play(case, scene):
     for box in scene.get("boxes", ()):
         engine.add(scene["frames"][0], tuple(box.tolist()), 0.0)
     for number, (frame, time) in enumerate(zip(scene["frames"], scene["times"].tolist(), strict=True)):
-        given = msgspec.convert(case["detections"][number], Answer | None) if "detections" in case else None
+        given = None
+        if "detections" in case:
+            given = msgspec.convert(case["detections"][number], Answer | None)
+        elif "found" in scene and number % FRAMES_AN_ANSWER == 0:
+            boxes = scene["found"][number].tolist()
+            given = Answer(time, [Detection(tuple(box), "person", 0.9) for box in boxes if box[2]])
         sys.setprofile(notice)
         tracks = engine.update(frame, time, given)
         sys.setprofile(None)

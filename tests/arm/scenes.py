@@ -8,7 +8,7 @@ from support import signer, walker
 
 
 def scene_for(profile):
-    """Arrays by name: `frames` and `times`, and perhaps `background` and `boxes`."""
+    """Arrays by name: `frames` and `times`, and perhaps `background`, `boxes` and `found`."""
     scene = SCENES.get(profile, robots)()
     # Sensor noise and uneven times, so that no arithmetic comes out round.
     random = np.random.default_rng(1)
@@ -31,6 +31,15 @@ def boxed_robots():
     return robots() | {"boxes": np.array([truth.box for truth in DemoScene(start=ALL_IN_VIEW).truth(0)]) / 2}
 
 
+def found_robots():
+    """For each frame, where a detector would see each robot. One that is hidden has an empty box."""
+    scene, hall = robots(), DemoScene(start=ALL_IN_VIEW)
+    found = [
+        [np.multiply(one.box, one.visible > 0.7) / 2 for one in hall.truth(time)] for time in scene["times"]
+    ]
+    return scene | {"found": np.array([[*boxes, *np.zeros((3 - len(boxes), 4))] for boxes in found])}
+
+
 def signing():
     """The head sways, the hands cross and touch the face, and then the person is gone for a moment."""
     faces = signer.glide((0, 160, 58), (15, 160, 58), (35, 175, 64), (60, 150, 56))
@@ -51,4 +60,4 @@ def _halved(frame):
     return cv2.resize(frame, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
 
 
-SCENES = {"box": boxed_robots, "face": signing, "hands": signing, "body": walking}
+SCENES = {"box": boxed_robots, "objects": found_robots, "face": signing, "hands": signing, "body": walking}
