@@ -70,7 +70,7 @@ def read_secret(path: str | None, credential: str, key: str) -> str | None:
     if path is None:
         return None
     try:
-        secret = read_text(path, MAX_NESTED_BYTES).strip("\n")
+        secret = "\n".join(filter(str.strip, read_text(path, MAX_NESTED_BYTES).split("\n")))
     except InputError as error:
         raise SettingsError(f"{key}: {error}") from None
     if not secret or "\n" in secret or len(secret) > _LONGEST_SECRET:

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from edgetrack.errors import InputError
-from edgetrack.files import read_text, write_atomically
+from edgetrack.files import read_secret, read_text, write_atomically
 from edgetrack.redact import redact
 
 
@@ -51,3 +51,9 @@ def test_what_is_not_a_text_file_is_named(tmp_path):
 def test_passwords_in_urls_are_hidden(url):
     assert "hunter2" not in redact(f"cannot open {url} today")
     assert "camera" in redact(url)
+
+
+@pytest.mark.parametrize("text", [" a b", " a b\r\n", "\n \n a b\n\t\n\n"])
+def test_a_secret_keeps_its_spaces_but_not_the_blank_lines_around_it(tmp_path, text):
+    (tmp_path / "secret").write_bytes(text.encode())
+    assert read_secret(str(tmp_path / "secret"), "mqtt-password", "key") == " a b"

@@ -56,6 +56,7 @@ def test_files_load_alike_however_they_were_saved(tmp_path, encoding, newline):
         ("[camera]\nfps = 12,5", "write decimals with a point"),
         ("camera = 3", "camera = 3 is not allowed; use a table"),
         ("node = 'a/b'", "letters, digits"),
+        ("```toml\nnode = 'hall'\n```", "delete the lines of backticks"),
         ("node = \u201chall\u201d", "curly quotes"),
         ("version = 2\nnovelty = 1", "version = 2, but this edgetrack reads up to 1; upgrade"),
         ("boxes = [[1, 2, 0, 4]]", "with w and h above 0"),

@@ -146,6 +146,8 @@ def _syntax_remedy(text: str, error: tomllib.TOMLDecodeError) -> str:
         return "replace its curly quotes with straight ones"
     if re.search("[\u00a0\u200b\u202f\u3000\ufeff]", line):
         return "replace its invisible or non-breaking spaces with plain ones"
+    if line.startswith("```"):
+        return "delete the lines of backticks around it"
     if "\\" in line:
         return "put a path with backslashes in single quotes"
     if re.search(r"=\s*\d+,\d", line):

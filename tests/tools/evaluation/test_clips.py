@@ -100,3 +100,11 @@ def test_bad_labels_are_refused_by_line(tmp_path, read, text, cause):
     (tmp_path / "labels").write_text(text)
     with pytest.raises(InputError, match=cause):
         read(tmp_path / "labels")
+
+
+@pytest.mark.parametrize("line", ["frameRate=12.5", "  frameRate\t= 12,5", 'FPS = "12.5"'])
+def test_a_stated_rate_is_read_however_it_was_typed(tmp_path, line):
+    write_pictures(tmp_path, 4)
+    write_rows(tmp_path / "boxes.csv", lambda _, *box: ",".join(map(str, box)))
+    (tmp_path / "seqinfo.ini").write_text(f"[Sequence]\n{line}\n")
+    assert [shot.time for shot in find_clips([tmp_path])[0]] == pytest.approx(np.arange(4) / 12.5)

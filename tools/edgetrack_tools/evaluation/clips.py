@@ -29,6 +29,7 @@ _MOT_LABELS = ("gt.txt", "gt/gt.txt")
 _PICTURE_FOLDERS = ("img", "img1", "color")
 _VIDEO_SUFFIXES = (".mp4", ".mkv", ".avi", ".mov", ".webm", ".m4v", ".h264", ".mjpeg", ".mjpg")
 _RATE_FILES = ("seqinfo.ini", "sequence")  # MOTChallenge's and VOT's
+_RATE_LINE = re.compile(r"""(?im)^[ \t]*(?:framerate|fps)[ \t]*=[ \t"']*(\d+[.,]?\d*)""")
 _DEEPEST = 3  # folders below the one given
 _OTB_DAVID = (770, 471)  # pictures and labels of the one sequence whose labels start late
 
@@ -171,9 +172,9 @@ def _count_frames(source: Path, expected: int) -> int:
 
 def _stated_rate(folder: Path) -> float | None:
     for path in (folder / name for name in _RATE_FILES):
-        stated = path.is_file() and re.search(r"(?im)^(?:framerate|fps) *= *(\d+\.?\d*)", read_text(path))
+        stated = path.is_file() and _RATE_LINE.search(read_text(path))
         if stated:
-            return float(stated[1]) or None
+            return float(stated[1].replace(",", ".")) or None
     return None
 
 
