@@ -128,3 +128,14 @@ def test_scatter_tries_the_six_recombinations_of_three_parts():
 
 def test_scatter_stops_when_nothing_improves():
     assert searched(landscape(2, 1), "scatter", 100, 200).problem.evaluations < 1000
+
+
+@pytest.mark.parametrize("search", ["tabu", "scatter", "relink", "swarm-only"])
+def test_as_published_the_estimate_is_the_best_state_itself(search):
+    known = landscape(2, 1)
+    particle_filter = filter_on(known, search, 40, 20, 1)
+    particle_filter.problem.as_published = True
+    particle_filter.step()
+    assert particle_filter.problem.estimate.tolist() == particle_filter.problem.best.tolist()
+    refined = searched(known, search, 40, 20).problem
+    assert refined.estimate.tolist() != refined.best.tolist()

@@ -14,7 +14,7 @@ WORST = -1e30  # below any fitness, yet safe to subtract
 class Problem(Struct):
     """The objective is the model's fitness less the motion prior, so that distant clutter must be better to win.
 
-    The owner sets everything down to `temperature`; arrays have an entry for each dimension, in lattice steps.
+    The owner sets everything down to `as_published`; arrays have an entry for each dimension, in lattice steps.
     """
 
     model: Model
@@ -26,6 +26,7 @@ class Problem(Struct):
     prior: Floats  # fitness lost for each squared step from the centre
     part: Ints  # dimensions with the same number, from 0 up, describe one part, such as a hand
     temperature: float  # a particle this much fitter than another weighs e times as much
+    as_published: bool  # a best state is the estimate as it is, without our last climb and parabola
 
     best: Ints  # the fittest state evaluated in this frame
     best_fitness: float

@@ -53,7 +53,7 @@ def estimate_peak(problem: Problem, trial: Ints) -> None:
     for axis in range(problem.dimensions):
         peak, position = problem.best_fitness, problem.best[axis]
         shift = 0.0
-        if problem.lower[axis] < position < problem.upper[axis]:
+        if not problem.as_published and problem.lower[axis] < position < problem.upper[axis]:
             trial[:] = problem.best
             trial[axis] = position - 1
             drop_before = peak - problem.evaluate(trial)

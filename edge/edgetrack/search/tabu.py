@@ -66,8 +66,12 @@ class Tabu(Search):
             poor_count = self.move_normal(problem, particles, random)
             self.move_poor(problem, particles, random, poor_count)
             self.move_good(problem, particles, random)
-        self.climb(problem)
-        self.interpolate_peak(problem)
+        if problem.as_published:
+            for axis in range(problem.dimensions):
+                problem.estimate[axis] = problem.best[axis]
+        else:
+            self.climb(problem)
+            self.interpolate_peak(problem)
         particles.put(self.order[0], problem.best, problem.best_fitness)
 
     @kernel
