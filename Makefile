@@ -32,7 +32,7 @@ HOUSE = build/home-assistant
 need = dpkg -s $(1) >/dev/null 2>&1 || { $(SUDO) apt-get update -qq && \
 	$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends $(1); }
 
-.PHONY: demo test accuracy fit ablate instructions lint docs programs check-package
+.PHONY: demo test accuracy fit ablate instructions lint docs programs check-package check-models
 .PHONY: test-sets test-bookworm test-trixie check-arm check-board check-picamera2 check-rtsp check-home-assistant
 
 # The real daemon on the demo scene, and a listener that shows what it sends. The check compiles beforehand.
@@ -106,6 +106,10 @@ check-board: $(VENV)/.installed
 check-picamera2: $(VENV)/.installed programs
 	@$(call need,mmdebstrap)
 	tests/real_picamera2/check.sh $(abspath $(BIN))/python $(PICAMERA2_RELEASES)
+
+# The real weights, which must be stored: see docs/detection.md.
+check-models: $(VENV)/.installed-dev
+	FOOTAGE=$(FOOTAGE) $(BIN)/pytest tests/detect/check_models.py
 
 # H.264 from GStreamer's RTSP server, which stalls, dies and refuses a password.
 check-rtsp: $(VENV)/.installed-dev programs

@@ -3,7 +3,9 @@ import os
 
 # Before edgetrack is imported: kernels then check every index.
 os.environ.setdefault("EDGETRACK_CHECK_BOUNDS", "1")
-os.environ["EDGETRACK_MODELS"] = os.devnull  # whatever this user has stored
+# Whatever this user has stored is for `make check-models` alone.
+os.environ.setdefault("USERS_MODELS", os.environ.get("EDGETRACK_MODELS", ""))
+os.environ["EDGETRACK_MODELS"] = os.devnull
 
 import pytest
 

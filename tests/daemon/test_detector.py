@@ -17,11 +17,11 @@ from edgetrack.daemon.recording.format import Shot, read_records
 from edgetrack.daemon.systemd import Notifier
 from edgetrack.detect import lines, store
 from edgetrack.detect.answers import Detection
-from edgetrack.detect.face_models import Haar
+from edgetrack.detect.haar import Haar
 from edgetrack.publish.output import Output
 from edgetrack.settings.loader import load_settings
 from support.daemon import Daemon, run_edgetrack
-from support.toy_yunet import write_toy_yunet
+from support.toy_networks import write_toy_yunet
 from support.waiting import wait_for
 
 DOOR_BOX = [540, 120, 90, 120]  # scenery of the demo that no robot covers

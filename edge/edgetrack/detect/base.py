@@ -21,6 +21,8 @@ class Model:
 
     name: ClassVar[str] = EXTERNAL
     close_up: ClassVar[float] = 0.0  # the size, in its pixels, at which it sees a target well
+    has_cheap_close_ups: ClassVar[bool] = False  # which need not wait for the allowance
+    haste: ClassVar[float] = 1.0  # the sides of all other questions, at most, beside a sweep's
 
     def __init__(self, labels: tuple[str, ...], strong: float) -> None:
         self.tuning = FindingTuning.shared()
@@ -42,7 +44,7 @@ class Model:
         return 1.0
 
     def cost(self, columns: float, rows: float, whole: float) -> float:
-        """In pixels, of a question of this size. `whole` is the area of a sweep."""
+        """In pixels, of a question of this size. `whole` is the most that such a question may have."""
         return columns * rows
 
     def detect(self, frame: Frame, question: Question) -> list[Detection]:

@@ -16,6 +16,7 @@ from edgetrack.detect.boxes import area, around, bounds, centre, grown, share_wi
 from edgetrack.detect.change import Change
 from edgetrack.detect.lines import Line
 from edgetrack.detect.tuning import FindingTuning
+from edgetrack.kernels.exact import clamp
 from edgetrack.kernels.ignore import IgnoreMask
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
@@ -24,8 +25,8 @@ from edgetrack.limits import MAX_BOX_PICTURES, MIN_BOX_SIDE
 from edgetrack.native import Struct
 from edgetrack.track import Box, Frame
 
-# Sweeps come quickly at first, while a camera's exposure settles, and then ever more slowly.
-FIRST_SWEEP_SECONDS, SWEEP_GROWTH, LONGEST_SWEEP_SECONDS = 1.0, 4.0, 60.0
+# Sweeps come ever more slowly.
+FIRST_SWEEP_SECONDS, SWEEP_GROWTH, LONGEST_SWEEP_SECONDS = 4.0, 4.0, 60.0
 MOST_SAVED = 12  # sweeps of the allowance, for the burst when somebody comes in
 LEAST_PART = 0.4  # of the picture's shorter side: the least that is shown around a change
 COVERED = 0.9  # of a box must lie in the part, for the answer to speak of it
@@ -37,6 +38,7 @@ class Findings(NamedTuple):
 
     time: float  # of the frame that was asked about
     picture: Picture  # that frame; for a detector of the user's own, the current one
+    shown: float  # that picture's time
     part: Box
     detections: list[Detection]  # best first
     strong: list[Detection]  # those that may start a track
@@ -63,10 +65,10 @@ class Finder(Struct):
     # The open question, if any.
     waiting: bool
     asked: float
-    left: int
-    top: int
-    width: int
-    height: int
+    left: float
+    top: float
+    width: float
+    height: float
     zoom: float
     kept_picture: Picture
 
@@ -95,16 +97,18 @@ class Finder(Struct):
         """
         self.line.begin_frame(time)
         if self.model.name == EXTERNAL:
-            return self._findings(self.line.poll(None, frame), picture, _whole(picture))
+            return self._findings(self.line.poll(None, frame), picture, time, _whole(picture))
         self._pass_time(picture, time)
-        may_ask = not self.waiting and self.debt <= 0 and time >= self.rests_until
-        if may_ask or known:
+        may_ask = not self.waiting and time >= self.rests_until
+        may_search = may_ask and searching and self.debt <= 0
+        if may_search or known:
             self.change.see(picture)
         for box in known:
             self.spare.place_box(box)
             self.change.explain(picture, self.spare)
-        if may_ask and (wishes := self._wishes(picture, time, due, searching)):
-            self._ask(picture, frame, time, wishes)
+        if may_ask and (question := self._question(picture, time, due, may_search)):
+            self.asked, (self.left, self.top, self.width, self.height), self.zoom = question
+            self.waiting, self.kept_frame = True, np.array(frame, order="C")
         if not self.waiting:
             return None
         question = Question(self.asked, (self.left, self.top, self.width, self.height), self.zoom)
@@ -114,13 +118,14 @@ class Finder(Struct):
         if answer.detections is None:
             self.next_sweep = time  # for whatever it missed
         self.kept_picture.show(self.kept_frame)
-        return self._findings(answer, self.kept_picture, question.part)
+        return self._findings(answer, self.kept_picture, question.time, question.part)
 
     def _pass_time(self, picture: Picture, time: float) -> None:
         """A slow camera's frames differ more, so each earns more, but less than in proportion."""
         if not self.started:
             self.started, self.debt = True, -self.tuning.savings * self._sweep_area(picture)
-            self.time = self.rests_until = self.next_sweep = time
+            self.time = self.rests_until = self.asked = time
+            self.next_sweep = time + USUAL_STEP / 2  # first, the whole picture counts as a change
             self.change.asked[:] = time
         earned = 1000 * self.model.allowance() * math.sqrt((time - self.time) / USUAL_STEP)
         self.debt = max(self.debt - earned, -MOST_SAVED * self._sweep_area(picture))
@@ -130,43 +135,55 @@ class Finder(Struct):
         zoom = self.model.sweep_zoom(picture.width, picture.height)
         return picture.width * picture.height * zoom * zoom
 
-    def _wishes(
+    def _question(
         self, picture: Picture, time: float, due: Sequence[Box], searching: bool
-    ) -> list[tuple[Box, float]]:
-        """Each reason's part, and the zoom that it would like."""
-        model, tuning = self.model, self.tuning
-        changed = self.change.wants_question(picture, time)
-        if searching and time >= self.next_sweep:
-            return [(_whole(picture), math.inf)]
-        wishes = [(grown(box, tuning.context * size(box)), model.close_up / size(box)) for box in due]
-        if searching and changed:
+    ) -> Question | None:
+        """One for all reasons, which is paid for here."""
+        model, whole = self.model, _whole(picture)
+        changed = searching and self.change.wants_question(picture, time)
+        sweeps = searching and time >= self.next_sweep
+        if not (due or changed or sweeps):
+            return None
+        sweep_zoom = model.sweep_zoom(picture.width, picture.height)
+        wishes = [(grown(box, self.tuning.context * size(box)), model.close_up / size(box)) for box in due]
+        if self.debt > 0:
+            may_check = model.has_cheap_close_ups and time - self.asked >= self.tuning.close_up_seconds
+            return self._framed(picture, time, wishes[:1], model.haste) if may_check else None
+        if changed and not sweeps:
             part, least = self.change.part.box(), LEAST_PART * min(picture.width, picture.height)
             _, _, width, height = grown(part, least / 4)
-            zoom = tuning.enlargement * model.sweep_zoom(picture.width, picture.height)
-            wishes.append((around(centre(part), max(width, least), max(height, least)), zoom))
-        return wishes
+            part = around(centre(part), max(width, least), max(height, least))
+            wishes.append((part, self.tuning.enlargement * sweep_zoom))
+        share = 1.0 if sweeps else model.haste
+        _, part, zoom = question = self._framed(
+            picture, time, [(whole, sweep_zoom)] if sweeps else wishes, share
+        )
+        self.debt += model.cost(part[2] * zoom, part[3] * zoom, share**2 * self._sweep_area(picture))
+        if changed or zoom >= sweep_zoom:
+            self.spare.place_box(part)
+            self.change.note_question(picture, self.spare, time)
+        if zoom >= sweep_zoom and part == whole:
+            self.sweep_seconds = clamp(
+                self.sweep_seconds * SWEEP_GROWTH, FIRST_SWEEP_SECONDS, LONGEST_SWEEP_SECONDS
+            )
+            self.next_sweep = time + self.sweep_seconds
+        elif changed and zoom < sweep_zoom:  # too coarse for the smallest
+            self.next_sweep = min(self.next_sweep, time + self.tuning.owed_seconds)
+        return question
 
-    def _ask(self, picture: Picture, frame: Frame, time: float, wishes: list[tuple[Box, float]]) -> None:
-        """One question for all wishes, never larger than a sweep."""
-        part = shared(bounds([part for part, _ in wishes]), _whole(picture))
-        left, top, width, height = (int(number) for number in part)
+    def _framed(
+        self, picture: Picture, time: float, wishes: list[tuple[Box, float]], share: float
+    ) -> Question:
+        """Around the wished parts, at the highest wished zoom that keeps its sides within this share of a sweep's."""
+        left, top, width, height = map(int, shared(bounds([part for part, _ in wishes]), _whole(picture)))
         if min(width, height) < MIN_BOX_SIDE:
             left, top, width, height = 0, 0, picture.width, picture.height
         sweep_zoom = self.model.sweep_zoom(picture.width, picture.height)
-        fitting = sweep_zoom * min(picture.width / width, picture.height / height)
-        self.zoom = min(max(zoom for _, zoom in wishes), fitting, max(MOST_ZOOM, sweep_zoom))
-        self.left, self.top, self.width, self.height = left, top, width, height
-        self.waiting, self.asked, self.kept_frame = True, time, np.array(frame, order="C")
-        self.debt += self.model.cost(width * self.zoom, height * self.zoom, self._sweep_area(picture))
-        if self.zoom >= sweep_zoom:
-            self.spare.place_box((left, top, width, height))
-            self.change.note_question(picture, self.spare, time)
-        if self.zoom >= sweep_zoom and (width, height) == (picture.width, picture.height):
-            slower = min(self.sweep_seconds * SWEEP_GROWTH, LONGEST_SWEEP_SECONDS)
-            self.sweep_seconds = max(slower, FIRST_SWEEP_SECONDS)
-            self.next_sweep = time + self.sweep_seconds
+        fitting = share * sweep_zoom * min(picture.width / width, picture.height / height)
+        zoom = min(max(zoom for _, zoom in wishes), fitting, max(MOST_ZOOM, sweep_zoom))
+        return Question(time, (left, top, width, height), zoom)
 
-    def _findings(self, answer: Answer | None, picture: Picture, part: Box) -> Findings | None:
+    def _findings(self, answer: Answer | None, picture: Picture, shown: float, part: Box) -> Findings | None:
         if answer is None or answer.detections is None:
             return None
         detections = []
@@ -181,7 +198,7 @@ class Finder(Struct):
             elif found.score >= self.model.strong:
                 self._look_again(picture, found.box)
         strong = [found for found in detections if found.score >= self.model.strong]
-        return Findings(answer.time, picture, part, detections, strong)
+        return Findings(answer.time, picture, shown, part, detections, strong)
 
     def _look_again(self, picture: Picture, box: Box) -> None:
         """Something was cut off by the part's border. Unless a track explains it, it will count as a change."""
@@ -191,11 +208,9 @@ class Finder(Struct):
     def _is_usable(self, picture: Picture, box: Box) -> bool:
         _, _, width, height = shared(box, _whole(picture))
         fits = box[2] <= MAX_BOX_PICTURES * picture.width and box[3] <= MAX_BOX_PICTURES * picture.height
-        return fits and min(width, height) >= MIN_BOX_SIDE and not self.is_ignored(picture, box)
-
-    def is_ignored(self, picture: Picture, box: Box) -> bool:
         x, y = centre(box)
-        return self.ignore.covers(x / picture.width, y / picture.height)
+        is_ignored = self.ignore.covers(x / picture.width, y / picture.height)
+        return fits and min(width, height) >= MIN_BOX_SIDE and not is_ignored
 
 
 def _whole(picture: Picture) -> Box:

@@ -4,8 +4,10 @@ from contextlib import suppress
 
 from edgetrack.detect import store
 from edgetrack.detect.base import EXTERNAL, Model
-from edgetrack.detect.face_models import FACE, Haar, YuNet
+from edgetrack.detect.faces import FACE
+from edgetrack.detect.haar import Haar
 from edgetrack.detect.yolox import Yolox
+from edgetrack.detect.yunet import YuNet
 from edgetrack.settings.detected import FaceSettings, ObjectsSettings
 
 __all__ = ["Model", "face_model", "face_source", "kind_of", "objects_model"]

@@ -6,10 +6,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from edgetrack.errors import SettingsError
+from edgetrack.errors import InputError, SettingsError
+from edgetrack.files import read_bytes
 
 SYSTEM_FOLDER = Path("/usr/local/share/edgetrack/models")
-MOST_BYTES = 64 * 2**20
+MOST_BYTES = 256 * 2**20
 
 
 class Published(NamedTuple):
@@ -84,11 +85,8 @@ def is_whole(name: str, path: Path, weights: bytes) -> bool:
 
 
 def read(path: Path) -> bytes:
-    """Raises OSError, also for what cannot be a model file."""
-    if not path.is_file() or path.stat().st_size > MOST_BYTES:
-        path.stat()
-        raise OSError(0, f"it is not a file of at most {MOST_BYTES >> 20} MB")
-    return path.read_bytes()
+    """Raises InputError."""
+    return read_bytes(path, MOST_BYTES)
 
 
 @contextmanager
@@ -104,9 +102,8 @@ def opened(name: str, source: str, key: str) -> Iterator[bytes]:
         raise SettingsError(f"{key}: {source} is a model for {CATALOGUE[source].purpose}; {remedy}")
     try:
         weights = read(path)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise SettingsError(f"{key}: cannot read {path} ({reason}); {remedy}") from None
+    except (InputError, ValueError) as error:
+        raise SettingsError(f"{key}: {error}, or {remedy}") from None
     if source == name and not is_whole(name, path, weights):
         raise SettingsError(f"{key}: {path} is damaged; {remedy}")
     try:

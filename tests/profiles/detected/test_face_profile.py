@@ -6,7 +6,7 @@ from edgetrack.engine import Engine
 from edgetrack.settings.tracker import TrackerSettings
 from support.rooms import events, ids_on, play, room
 from support.signer import Signer, picture
-from support.toy_yunet import write_toy_yunet
+from support.toy_networks import write_toy_yunet
 
 
 def person(x, y=70, **looks):
@@ -67,3 +67,20 @@ def test_a_bad_model_file_is_named(tmp_path, content):
         (tmp_path / "bad.onnx").write_bytes(content)
     with pytest.raises(EdgetrackError, match=r"tracker\.face\.model.*bad\.onnx"):
         Tracker("face", face={"model": str(tmp_path / "bad.onnx")})
+
+
+def test_one_detection_alone_starts_no_track():
+    tracker = Tracker("face", face={"model": "external"})
+    answers = [[(face(100), "face", 0.7)], *[None] * 10, []]
+    assert not any(tracker.update(picture(person(100)), n / 15, found) for n, found in enumerate(answers))
+
+
+@pytest.mark.parametrize(("sightings", "later"), [(15, []), (2, [("lost", 1), ("ended", 1)])])
+def test_a_face_that_the_detector_misses_is_kept_while_its_follower_is_sure_if_it_was_well_seen(
+    sightings, later
+):
+    tracker, frame = Tracker("face", face={"model": "external"}), picture(person(100))
+    history = [
+        tracker.update(frame, n / 15, [(face(100), "face", 0.9)] * (n < sightings)) for n in range(200)
+    ]
+    assert events(history) == [("new", 1), *later]

@@ -52,7 +52,7 @@ def _list(_: argparse.Namespace) -> None:
 
 
 def _is_whole(name: str) -> bool:
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(InputError):
         return (path := store.path_of(name)) is not None and store.is_whole(name, path, store.read(path))
     return False
 
@@ -103,8 +103,8 @@ def _download(model: store.Published) -> bytes:
 def _add(arguments: argparse.Namespace) -> None:
     try:
         weights = store.read(arguments.file)
-    except OSError as error:
-        raise SettingsError(f"cannot read {arguments.file} ({error.strerror}); name an .onnx file") from None
+    except InputError as error:
+        raise SettingsError(str(error)) from None
     if (name := kind_of(weights)) is None:
         raise SettingsError(
             f"{arguments.file} is damaged, or is neither YuNet nor YOLOX; "

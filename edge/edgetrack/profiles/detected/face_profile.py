@@ -18,6 +18,9 @@ class FaceProfile(WatchingProfile):
     def check_seconds(self) -> float:
         return self.tuning.face_check_seconds
 
-    def outlives_miss(self, watch: Watch, time: float) -> bool:
+    def convincing_margin(self) -> float:
+        return self.tuning.face_margin
+
+    def outlives_miss(self, watch: Watch) -> bool:
         """A detector misses a face that has turned away."""
-        return time - max(watch.sighted, watch.sure_at) <= self.settings.face.patience_seconds
+        return watch.doubt <= self.settings.face.patience_seconds

@@ -1,9 +1,10 @@
 """Which detection belongs to which track. Strong ones choose first, as in ByteTrack (Zhang et al., 2022)."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from edgetrack.detect.answers import Detection
-from edgetrack.detect.boxes import overlap
+from edgetrack.detect.boxes import centre, overlap, size
 from edgetrack.detect.finder import Findings
 from edgetrack.profiles.detected.tuning import DetectedTuning
 from edgetrack.profiles.detected.watch import Watch
@@ -40,10 +41,13 @@ def match(watches: Sequence[Watch], findings: Findings, labels: Sequence[str]) -
     def returning(watch: Watch, found: Detection) -> float:
         if watch.follower.stage == TENTATIVE:
             return 0.0
-        nearness = watch.nearness(found.box, time)
+        reach = size(found.box) * (1 + tuning.roaming * max(time - watch.sighted, 0.0))
+        nearness = max(0.0, 1 - math.dist(centre(found.box), centre(boxes[watch])) / reach)
         if watch.is_in_view() and not nearness:
             return 0.0
-        return watch.likeness(picture, found.box) + tuning.nearness_bonus * nearness - tuning.returned
+        resized = abs(math.log(found.box[3] / boxes[watch][3]))
+        needed = tuning.returned - tuning.nearness_bonus * nearness + tuning.resize_cost * resized
+        return watch.likeness(picture, found.box) - needed if needed < 1 else 0.0
 
     pair_off(findings.strong, in_place)
     pair_off(findings.strong, returning)

@@ -19,6 +19,10 @@ class ObjectsProfile(WatchingProfile):
     def check_seconds(self) -> float:
         return self.tuning.check_seconds
 
-    def outlives_miss(self, watch: Watch, time: float) -> bool:
+    def proving_score(self) -> float:
+        least = self.settings.objects.min_score
+        return least + self.tuning.still_margin * (1 - least)
+
+    def outlives_miss(self, watch: Watch) -> bool:
         """What has not stirred since it was last seen is still there."""
         return watch.stirred < watch.sighted

@@ -1,34 +1,45 @@
 """What a detector has said of one follower, and where that follower has been, since answers come late."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from edgetrack.detect.answers import Detection
-from edgetrack.detect.boxes import around, centre, size
+from edgetrack.detect.boxes import around, centre, overlap
+from edgetrack.detect.finder import Findings
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
-from edgetrack.native import Struct, kernel
+from edgetrack.native import Struct, entry, kernel
 from edgetrack.native.buffers import FloatRows, Floats, zeros
 from edgetrack.profiles.detected.tuning import DetectedTuning
-from edgetrack.track import Box
+from edgetrack.track import Box, Track
 from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.target import COASTING, FREE, LOST, TENTATIVE, TRACKING
 
 TRAIL_FRAMES = 128
 X, Y, WIDTH, HEIGHT = range(4)
 LONGEST_REST = 30.0  # seconds between checks of what stands still
+TRIAL_SECONDS = 2.0  # in which a new track must prove itself
+ESTABLISHED = 4  # sightings, before a follower's own word counts
+LEAST_STRIDE = 0.1  # seconds between two sightings that tell a velocity
 
 
 class Watch(Struct):
     tuning: DetectedTuning
     follower: Follower
     label: int  # its place among the model's
-    belief: float
-    first_sighted: float  # seconds, on the frames' clock
+    belief: float  # its scores, less its misses
+    is_believed: bool  # that has been high enough
+    is_proven: bool  # it has scored well or travelled, unlike a coat on a hook
+    start: Region
+    started: float  # seconds, on the frames' clock
+    sighting: Region  # the last
+    sightings: int
     sighted: float
     checked: float
-    sure_at: float  # when the follower last recognised its target
+    doubt: float  # seconds since then in which the follower was not sure of its target
     place: Region  # where it has stood still
     stirred: float  # when it came there, or its follower last doubted
     times: Floats  # a ring
@@ -39,70 +50,101 @@ class Watch(Struct):
     def __init__(self, follower: Follower) -> None:
         self.tuning = DetectedTuning.shared()
         self.follower = follower
-        self.place, self.spare = Region(), Region()
+        self.start, self.sighting, self.place, self.spare = (Region() for _ in range(4))
         self.times, self.trail = zeros(TRAIL_FRAMES, np.float64), zeros((TRAIL_FRAMES, 4), np.float64)
 
-    @kernel
-    def note_frame(self, time: float) -> None:
+    def begin(self, picture: Picture, box: Box, time: float, kept: bool = False) -> None:
+        for region in (self.start, self.sighting, self.place):
+            region.place_box(box)
+        self.follower.begin(picture, self.start, time, kept)
+        self.trail[:] = *centre(box), *box[2:]
+        self.label, self.belief, self.is_believed, self.is_proven = 0, 0.0, False, False
+        self.sightings, self.doubt = 0, 0.0
+        self.started = self.sighted = self.checked = self.stirred = time
+
+    @entry
+    def follow(self, picture: Picture, time: float, looks: int) -> None:
         follower, region = self.follower, self.follower.region
+        follower.born = self.started if self.is_believed and self.is_proven else math.inf
+        seconds = time - follower.time
+        follower.update(picture, time, looks)
         self.turn = (self.turn + 1) % TRAIL_FRAMES
         self.times[self.turn] = time
         row = self.trail[self.turn]
         row[X], row[Y], row[WIDTH], row[HEIGHT] = region.x, region.y, region.width, region.height
+        self.is_proven = self.is_proven or region.sizes_to(self.start) >= self.tuning.travelled
         is_sure = follower.stage <= TRACKING and follower.evidence > self.tuning.sure
-        if is_sure:
-            self.sure_at = time
+        self.doubt += 0.0 if is_sure and self.sightings >= ESTABLISHED else seconds
         if not is_sure or region.sizes_to(self.place) >= self.tuning.still:
             self.place.copy(region)
             self.stirred = time
 
     def box_at(self, time: float) -> Box:
+        if self.follower.stage == LOST:
+            return self.follower.region.box()
         x, y, width, height = self.trail[np.abs(self.times - time).argmin()].tolist()
         return around((x, y), width, height)
 
-    def begin(self, picture: Picture, box: Box, time: float, kept: bool = False) -> None:
-        self.place.place_box(box)
-        self.follower.begin(picture, self.place, time, kept)
-        self.trail[:] = *centre(box), *box[2:]
-        self.belief = 0.0
-        self.first_sighted = self.sighted = self.checked = self.sure_at = self.stirred = time
-
-    def believe(self, score: float, time: float, needed: float) -> None:
-        """A tentative track's clock runs only once the belief is as high as `needed`."""
-        self.belief = min(max(self.belief, 0.0) + score, self.tuning.most_belief)
+    def believe(self, found: Detection, time: float, needed: float, proof: float) -> None:
+        self.belief = min(max(self.belief, 0.0) + found.score, self.tuning.most_belief)
+        self.is_believed |= self.belief >= needed
+        self.is_proven |= found.score >= proof
         self.sighted = self.checked = time
-        self.follower.born = self.first_sighted if self.belief >= needed else math.inf
+        self.sighting.place_box(found.box)
+        self.sightings, self.doubt = self.sightings + 1, 0.0
 
-    def correct(self, picture: Picture, now: float, found: Detection, then: float) -> None:
-        """Move the box by as much as it was wrong then."""
-        follower, box = self.follower, self.box_at(then)
-        gain = min(self.tuning.gain * found.score, 1.0) if follower.stage == TRACKING else 1.0
-        self.trail[:, :WIDTH] += gain * np.subtract(centre(found.box), centre(box))
-        self.trail[:, WIDTH:] *= 1 + gain * (np.divide(found.box[2:], box[2:]) - 1)
-        self.spare.place(*self.trail[self.turn].tolist())
-        follower.correct(picture, self.spare, now)
+    def correct(self, picture: Picture, time: float, found: Detection, findings: Findings) -> None:
+        """Move the box by as much as it was wrong then or, if that was much, go back and catch up."""
+        follower, box = self.follower, self.box_at(findings.time)
+        if follower.stage <= TRACKING and overlap(box, found.box) >= self.tuning.adrift:
+            gain = min(self.tuning.gain * found.score, 1.0)
+            self.trail[:, :WIDTH] += gain * np.subtract(centre(found.box), centre(box))
+            self.trail[:, WIDTH:] *= 1 + gain * (np.divide(found.box[2:], box[2:]) - 1)
+            self.spare.place(*self.trail[self.turn].tolist())
+            follower.correct(picture, self.spare, time)
+            return
+        was_lost, stride = follower.stage == LOST, findings.time - self.sighted
+        self.spare.place_box(found.box)
+        self.trail[:] = *centre(found.box), *found.box[2:]
+        follower.correct(findings.picture, self.spare, findings.shown)
+        if stride >= LEAST_STRIDE and not was_lost:
+            velocity = np.subtract(centre(found.box), centre(self.sighting.box())) / stride
+            follower.motion.velocity[:] += self.tuning.stride_gain * (velocity - follower.motion.velocity)
+        self.catch_up(picture, time)
+
+    def catch_up(self, picture: Picture, time: float) -> None:
+        if self.follower.time < time:
+            self.follow(picture, time, 0)
 
     def likeness(self, picture: Picture, box: Box) -> float:
         self.spare.place_box(box)
         return self.follower.likeness_at(picture, self.spare)
 
-    def nearness(self, box: Box, time: float) -> float:
-        """1 where the track was at that time, and 0 beyond where its target may have got to."""
-        reach = size(box) * (1 + self.tuning.roaming * max(time - self.sighted, 0.0))
-        return max(0.0, 1 - math.dist(centre(box), centre(self.box_at(time))) / reach)
-
     def is_in_view(self) -> bool:
         return TENTATIVE <= self.follower.stage <= COASTING
 
     def is_due(self, time: float, seconds: float) -> bool:
-        """At once if it is new or in doubt, else after these seconds, or as long again as it has stood still."""
+        """Soon if it is new or in doubt, else after these seconds, or as long again as it has stood still."""
         follower = self.follower
         if follower.kept:
             return False
-        if follower.born > time or follower.stage == COASTING or follower.confidence < self.tuning.doubtful:
-            return True
+        if not self.is_believed or follower.stage == COASTING or follower.confidence < self.tuning.doubtful:
+            return time - self.checked >= seconds * self.tuning.hurry
         return time - self.checked >= max(seconds, min(self.checked - self.stirred, LONGEST_REST))
 
+    def track(self, labels: Sequence[str], time: float) -> Track:
+        """In a frame that the follower left out, the box goes on at its velocity."""
+        track, ahead = self.follower.track(labels[self.label]), time - self.follower.time
+        if not ahead or track.state == "lost":
+            return track
+        (x, y, width, height), (across, down) = track.box, track.velocity
+        return replace(track, box=(x + across * ahead, y + down * ahead, width, height))
+
+    @kernel
+    def has_failed_trial(self, time: float) -> bool:
+        return self.follower.stage == TENTATIVE and not self.is_proven and time - self.started > TRIAL_SECONDS
+
+    @entry
     def give_up(self) -> None:
         follower = self.follower
         if not follower.kept:

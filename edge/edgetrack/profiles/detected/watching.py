@@ -6,8 +6,9 @@ from operator import attrgetter
 from edgetrack.detect.answers import Detection
 from edgetrack.detect.boxes import overlap, same_face, share_within
 from edgetrack.detect.finder import Finder, Findings
+from edgetrack.kernels.region import Region, shared_length
 from edgetrack.kernels.stopwatch import FIND
-from edgetrack.native import entry
+from edgetrack.native import entry, kernel
 from edgetrack.profiles.detected.matching import match
 from edgetrack.profiles.detected.tuning import DetectedTuning
 from edgetrack.profiles.detected.watch import Watch
@@ -16,11 +17,14 @@ from edgetrack.track import Box, Frame, Track
 from edgetrack.tracking.followers import FINDING_LOOKS, FollowingProfile
 from edgetrack.tracking.target import COASTING, FREE, LOST, TENTATIVE, TRACKING
 
+FEW = 2  # targets, which are followed in every frame
+
 
 class WatchingProfile(FollowingProfile):
     tuning: DetectedTuning
     finder: Finder
     watches: list[Watch]
+    next_look: float  # in a crowd, the followers leave frames out until then
 
     def __init__(self, settings: TrackerSettings) -> None:
         super().__init__(settings)
@@ -32,7 +36,15 @@ class WatchingProfile(FollowingProfile):
         """Between checks of a track that moves."""
         raise NotImplementedError
 
-    def outlives_miss(self, watch: Watch, time: float) -> bool:
+    def convincing_margin(self) -> float:
+        """By which a track's scores together must exceed the least that starts one."""
+        return 0.0
+
+    def proving_score(self) -> float:
+        """Needed by a target that has never moved."""
+        return 0.0
+
+    def outlives_miss(self, watch: Watch) -> bool:
         """Whether a published track goes on, though the detector has missed it too often."""
         raise NotImplementedError
 
@@ -44,69 +56,84 @@ class WatchingProfile(FollowingProfile):
         if (watch := self._vacancy()) is None:
             raise self.pool_is_full()
         watch.begin(self.picture, box, time, kept=True)
-        watch.label = 0
         return watch.follower.id
 
     def update(self, frame: Frame, time: float) -> list[Track]:
-        in_use = self._in_use() if self.carry(time) else []
-        boxes = {watch: watch.follower.region.box() for watch in in_use if watch.is_in_view()}
-        known = [box for watch, box in boxes.items() if watch.follower.stage != COASTING]
-        due = [box for watch, box in boxes.items() if watch.is_due(time, self.check_seconds())]
-        for watch, box in boxes.items():
-            if self._has_left(box):
-                watch.give_up()
-        if findings := self.finder.consult(self.picture, frame, time, known, due):
+        if self.finder.started and time < self.next_look and not self.finder.line.handed_in:
+            findings = self.finder.consult(self.picture, frame, time, (), (), searching=False)
+            if findings:
+                self.carry(time)
+        else:
+            known, due = self._boxes(time) if self.carry(time) else ((), ())
+            findings = self.finder.consult(self.picture, frame, time, known, due)
+        if findings:
             self._heed(findings, time)
-            in_use = self._in_use()
-        self.finish()
         labels = self.finder.model.labels
-        tracks = [w.follower.track(labels[w.label]) for w in in_use if w.follower.stage >= TRACKING]
+        watches = self._in_use() if self.finish() else ()
+        tracks = [watch.track(labels, time) for watch in watches if watch.follower.stage >= TRACKING]
         return sorted(tracks, key=attrgetter("id"))
+
+    def _boxes(self, time: float) -> tuple[list[Box], list[Box]]:
+        """Those that explain change, and those whose check is due."""
+        boxes = {watch: watch.follower.region.box() for watch in self.watches if watch.is_in_view()}
+        known = [box for watch, box in boxes.items() if watch.follower.stage != COASTING]
+        return known, [box for watch, box in boxes.items() if watch.is_due(time, self.check_seconds())]
 
     @entry
     def carry(self, time: float) -> int:
-        """Returns how many are in use. Only a given box searches for itself when lost, and one at a time."""
+        """Returns how many are in view. Only a given box searches for itself when lost, and one at a time."""
         count, looks = 0, FINDING_LOOKS
         self.finding_turn = (self.finding_turn + 1) % len(self.watches)
         for turn in range(len(self.watches)):
             watch = self.watches[(self.finding_turn + turn) % len(self.watches)]
             follower = watch.follower
-            if follower.stage == FREE:
-                continue
-            if follower.stage != LOST:
-                follower.update(self.picture, time, 0)
-            elif follower.kept:
-                follower.update(self.picture, time, looks)
+            if follower.stage == LOST and follower.kept:
+                watch.follow(self.picture, time, looks)
                 looks = 0
-            elif time - follower.last_seen > self.lifetimes.forget:
+            elif follower.stage == LOST and time - follower.last_seen > self.lifetimes.forget:
                 follower.stage = FREE
-            watch.note_frame(time)
-            count += 1
+            elif TENTATIVE <= follower.stage <= COASTING:
+                count += 1
+                watch.follow(self.picture, time, 0)
+                if follower.stage != FREE and (
+                    self.has_left(follower.region) or watch.has_failed_trial(time)
+                ):
+                    watch.give_up()
+        self.next_look = time + min((count - FEW) * self.tuning.pause_each, self.tuning.longest_pause)
         self.stopwatch.start()
         return count
 
+    @kernel
+    def has_left(self, region: Region) -> bool:
+        """The picture, or the part of it that is not ignored."""
+        width, height = float(self.picture.width), float(self.picture.height)
+        across = shared_length(region.x - width / 2, region.width, width) / region.width
+        down = shared_length(region.y - height / 2, region.height, height) / region.height
+        is_ignored = self.finder.ignore.covers(region.x / width, region.y / height)
+        return across * down < self.tuning.least_inside or is_ignored
+
     @entry
-    def finish(self) -> None:
+    def finish(self) -> bool:
+        """Returns whether there are tracks."""
         self.stopwatch.lap(FIND)
+        for follower in self.followers:
+            if follower.stage >= TRACKING:
+                return True
+        return False
 
     def _in_use(self) -> list[Watch]:
         return [watch for watch in self.watches if watch.follower.stage != FREE]
 
-    def _has_left(self, box: Box) -> bool:
-        inside = share_within(box, (0, 0, self.picture.width, self.picture.height))
-        return inside < self.tuning.least_inside or self.finder.is_ignored(self.picture, box)
-
     def _heed(self, findings: Findings, time: float) -> None:
         watches, model = self._in_use(), self.finder.model
-        needed = model.strong + self.tuning.convinced
         pairs = match(watches, findings, model.labels)
         for watch in watches:
             if found := pairs.get(watch):
-                watch.believe(found.score, findings.time, needed)
                 if not watch.follower.kept or watch.follower.stage != TRACKING:
-                    watch.correct(self.picture, time, found, findings.time)
+                    watch.correct(self.picture, time, found, findings)
+                self._believe(watch, found, findings.time)
             elif watch.is_in_view() and findings.covers(watch.box_at(findings.time)):
-                self._miss(watch, findings.time)
+                self._miss(watch, findings)
         taken = [watch.box_at(findings.time) for watch in watches if watch.is_in_view()]
         for found in findings.strong:
             is_taken = any(overlap(found.box, box) > self.tuning.double for box in taken)
@@ -115,21 +142,30 @@ class WatchingProfile(FollowingProfile):
                 taken.append(found.box)
         self._drop_doubles()
 
-    def _miss(self, watch: Watch, time: float) -> None:
-        watch.checked = time
-        watch.belief -= self.tuning.miss_cost
-        if watch.follower.stage == TENTATIVE or (watch.belief < 0 and not self.outlives_miss(watch, time)):
+    def _miss(self, watch: Watch, findings: Findings) -> None:
+        """It counts for less behind another target, and for more at the picture's edge."""
+        tuning, box, time = self.tuning, watch.box_at(findings.time), findings.time
+        hidden = max((share_within(box, found.box) for found in findings.strong), default=0.0)
+        at_edge = share_within(box, (0, 0, self.picture.width, self.picture.height)) < 0.99
+        is_first, watch.checked = watch.checked == watch.sighted, time
+        watch.belief -= tuning.miss_cost * (
+            1 - tuning.hidden_relief * hidden + tuning.edge_surcharge * at_edge
+        )
+        is_forgiven = is_first and not at_edge and watch.follower.evidence > tuning.forgiven
+        if watch.follower.stage == TENTATIVE or not (
+            watch.belief >= 0 or is_forgiven or self.outlives_miss(watch)
+        ):
             watch.give_up()
 
     def _start(self, watch: Watch, found: Detection, findings: Findings, time: float) -> None:
-        """On the frame that the detector saw, from which the follower then catches up."""
-        model = self.finder.model
-        is_late = findings.picture is not self.picture and findings.time < time
-        watch.begin(findings.picture, found.box, findings.time if is_late else time)
-        watch.label = model.labels.index(found.label)
-        watch.believe(found.score, findings.time, model.strong + self.tuning.convinced)
-        if is_late:
-            watch.follower.update(self.picture, time, 0)
+        """On the frame that the detector saw."""
+        watch.begin(findings.picture, found.box, findings.shown)
+        watch.label = self.finder.model.labels.index(found.label)
+        self._believe(watch, found, findings.time)
+        watch.catch_up(self.picture, time)
+
+    def _believe(self, watch: Watch, found: Detection, time: float) -> None:
+        watch.believe(found, time, self.finder.model.strong + self.convincing_margin(), self.proving_score())
 
     def _vacancy(self) -> Watch | None:
         """A free one or else, in a full pool, the one that has been lost for longest."""
