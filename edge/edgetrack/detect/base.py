@@ -20,7 +20,8 @@ class Model:
     """
 
     name: ClassVar[str] = EXTERNAL
-    close_up: ClassVar[float] = 0.0  # the size, in its pixels, at which it sees a target well
+    least_side: ClassVar[float] = 0.0  # of a target that it finds, in its pixels
+    close_up: ClassVar[float] = 0.0  # the size at which it sees a target well
     has_cheap_close_ups: ClassVar[bool] = False  # which need not wait for the allowance
     haste: ClassVar[float] = 1.0  # the sides of all other questions, at most, beside a sweep's
 

@@ -27,6 +27,12 @@ def grown(box: Box, margin: float) -> Box:
     return around(centre(box), box[2] + 2 * margin, box[3] + 2 * margin)
 
 
+def rounded(box: Box) -> tuple[int, int, int, int]:
+    """Each side to its nearest pixel."""
+    left, top = round(box[0]), round(box[1])
+    return left, top, round(box[0] + box[2]) - left, round(box[1] + box[3]) - top
+
+
 def bounds(boxes: Sequence[Box]) -> Box:
     left, top = min(box[0] for box in boxes), min(box[1] for box in boxes)
     return left, top, max(x + w for x, _, w, _ in boxes) - left, max(y + h for _, y, _, h in boxes) - top

@@ -16,7 +16,6 @@ MOST_REFUTED = 4  # hits of a question that fail in close-up, before the rest ar
 
 class FaceModel(Model):
     has_cheap_close_ups = True
-    least_side: ClassVar[float]  # of a face that a glance finds, in its pixels
     most_sweep_zoom: ClassVar[float]
     verified_size: ClassVar[float]  # of a hit in close-up
     verified_side: ClassVar[int]  # of that patch

@@ -12,7 +12,18 @@ import numpy as np
 
 from edgetrack.detect.answers import Answer, Detection, Question
 from edgetrack.detect.base import EXTERNAL, MOST_ZOOM, Model
-from edgetrack.detect.boxes import area, around, bounds, centre, grown, share_within, shared, size
+from edgetrack.detect.boxes import (
+    area,
+    around,
+    bounds,
+    centre,
+    grown,
+    rounded,
+    same_face,
+    share_within,
+    shared,
+    size,
+)
 from edgetrack.detect.change import Change
 from edgetrack.detect.lines import Line
 from edgetrack.detect.tuning import FindingTuning
@@ -40,13 +51,20 @@ class Findings(NamedTuple):
     picture: Picture  # that frame; for a detector of the user's own, the current one
     shown: float  # that picture's time
     part: Box
+    least: float  # the size below which a sweep would have seen more
     detections: list[Detection]  # best first
     strong: list[Detection]  # those that may start a track
+    cut_off: list[Box]  # by the part's border; they are left out of both
 
     def covers(self, box: Box) -> bool:
-        """Whether the detector looked at this place."""
+        """Whether the detector looked at this place, and closely enough."""
         visible = shared(box, (0, 0, self.picture.width, self.picture.height))
+        if size(box) < self.least or any(same_face(box, other) for other in self.cut_off):
+            return False
         return area(visible) == 0 or share_within(visible, self.part) >= COVERED
+
+    def is_at_edge(self, box: Box) -> bool:
+        return share_within(grown(box, CUT_OFF * size(box)), _whole(self.picture)) < 0.999
 
 
 class Finder(Struct):
@@ -59,7 +77,9 @@ class Finder(Struct):
     started: bool
     time: float  # of the last frame
     debt: float  # pixels spent beyond the allowance
+    eagerness: float  # of the allowance, beyond the usual; the profile sets it
     rests_until: float
+    next_close_up: float
     next_sweep: float
     sweep_seconds: float
     # The open question, if any.
@@ -97,7 +117,9 @@ class Finder(Struct):
         """
         self.line.begin_frame(time)
         if self.model.name == EXTERNAL:
-            return self._findings(self.line.poll(None, frame), picture, time, _whole(picture))
+            return self._findings(
+                self.line.poll(None, frame), picture, Question(time, _whole(picture), math.inf)
+            )
         self._pass_time(picture, time)
         may_ask = not self.waiting and time >= self.rests_until
         may_search = may_ask and searching and self.debt <= 0
@@ -118,16 +140,17 @@ class Finder(Struct):
         if answer.detections is None:
             self.next_sweep = time  # for whatever it missed
         self.kept_picture.show(self.kept_frame)
-        return self._findings(answer, self.kept_picture, question.time, question.part)
+        return self._findings(answer, self.kept_picture, question)
 
     def _pass_time(self, picture: Picture, time: float) -> None:
         """A slow camera's frames differ more, so each earns more, but less than in proportion."""
         if not self.started:
             self.started, self.debt = True, -self.tuning.savings * self._sweep_area(picture)
-            self.time = self.rests_until = self.asked = time
+            self.time = self.rests_until = self.next_close_up = time
             self.next_sweep = time + USUAL_STEP / 2  # first, the whole picture counts as a change
             self.change.asked[:] = time
-        earned = 1000 * self.model.allowance() * math.sqrt((time - self.time) / USUAL_STEP)
+        allowance = 1000 * self.model.allowance() * (1 + self.eagerness)
+        earned = allowance * math.sqrt((time - self.time) / USUAL_STEP)
         self.debt = max(self.debt - earned, -MOST_SAVED * self._sweep_area(picture))
         self.time = time
 
@@ -146,9 +169,13 @@ class Finder(Struct):
             return None
         sweep_zoom = model.sweep_zoom(picture.width, picture.height)
         wishes = [(grown(box, self.tuning.context * size(box)), model.close_up / size(box)) for box in due]
-        if self.debt > 0:
-            may_check = model.has_cheap_close_ups and time - self.asked >= self.tuning.close_up_seconds
-            return self._framed(picture, time, wishes[:1], model.haste) if may_check else None
+        if due and model.has_cheap_close_ups:
+            if time >= self.next_close_up:
+                self.next_close_up = time + self.tuning.close_up_seconds
+                return self._framed(picture, time, wishes[:1], model.haste)
+            wishes = []
+        if self.debt > 0 or not (wishes or changed or sweeps):
+            return None
         if changed and not sweeps:
             part, least = self.change.part.box(), LEAST_PART * min(picture.width, picture.height)
             _, _, width, height = grown(part, least / 4)
@@ -175,7 +202,7 @@ class Finder(Struct):
         self, picture: Picture, time: float, wishes: list[tuple[Box, float]], share: float
     ) -> Question:
         """Around the wished parts, at the highest wished zoom that keeps its sides within this share of a sweep's."""
-        left, top, width, height = map(int, shared(bounds([part for part, _ in wishes]), _whole(picture)))
+        left, top, width, height = rounded(shared(bounds([part for part, _ in wishes]), _whole(picture)))
         if min(width, height) < MIN_BOX_SIDE:
             left, top, width, height = 0, 0, picture.width, picture.height
         sweep_zoom = self.model.sweep_zoom(picture.width, picture.height)
@@ -183,10 +210,12 @@ class Finder(Struct):
         zoom = min(max(zoom for _, zoom in wishes), fitting, max(MOST_ZOOM, sweep_zoom))
         return Question(time, (left, top, width, height), zoom)
 
-    def _findings(self, answer: Answer | None, picture: Picture, shown: float, part: Box) -> Findings | None:
+    def _findings(self, answer: Answer | None, picture: Picture, question: Question) -> Findings | None:
         if answer is None or answer.detections is None:
             return None
-        detections = []
+        shown, part, zoom = question
+        is_coarse = zoom < self.model.sweep_zoom(picture.width, picture.height)
+        detections, cut_off = [], []
         for found in sorted(answer.detections, key=lambda found: -found.score):
             if found.label not in self.model.labels or not self._is_usable(picture, found.box):
                 continue
@@ -196,9 +225,19 @@ class Finder(Struct):
             ):
                 detections.append(found)
             elif found.score >= self.model.strong:
+                cut_off.append(found.box)
                 self._look_again(picture, found.box)
         strong = [found for found in detections if found.score >= self.model.strong]
-        return Findings(answer.time, picture, shown, part, detections, strong)
+        return Findings(
+            answer.time,
+            picture,
+            shown,
+            part,
+            is_coarse * self.model.least_side / zoom,
+            detections,
+            strong,
+            cut_off,
+        )
 
     def _look_again(self, picture: Picture, box: Box) -> None:
         """Something was cut off by the part's border. Unless a track explains it, it will count as a change."""

@@ -1,5 +1,6 @@
 """OpenCV's Haar cascades, which need no download."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
@@ -9,24 +10,27 @@ import numpy as np
 
 from edgetrack.detect import store
 from edgetrack.detect.answers import Detection, Question
-from edgetrack.detect.boxes import around, same_face
+from edgetrack.detect.boxes import around, grown, same_face, size
 from edgetrack.detect.faces import FaceModel, Hit
 from edgetrack.errors import SettingsError
-from edgetrack.track import Frame
+from edgetrack.track import Box, Frame
 
 Cascade: TypeAlias = "cv2.CascadeClassifier"
 Grey: TypeAlias = cv2.typing.MatLike
 
 SYSTEM_CASCADES = "/usr/share/opencv4/haarcascades"  # where Debian's opencv-data puts them
-KEEN_WINDOW = 24  # pixels
-GLANCE_STEP, VERIFY_STEP = 1.2, 1.1  # between scales
+WINDOW = 24  # pixels, of the default cascade
+KEEN_STAGES = 14  # of 20; the later ones reject faces in glasses
+GLANCE_STEP, VERIFY_STEP = 1.3, 1.1  # between scales
 VERIFY_SCALES = 2.02, 3.3  # windows; above 2, OpenCV tries every place instead of every fourth
+RUDDY = 1.05  # red over green, at least
+GREY = 2.0  # levels between a colourless picture's channels, at most
 # The side cascade's box has the face in its front part, with the ear and hair behind.
 FACE_SHARE, FORWARD = 0.85, 0.08
 
 
 class Haar(FaceModel):
-    """One cascade glances, and finds faces in glasses too. A second must agree, since they err on different things.
+    """One cascade, cut short, glances. In close-up a second must agree, since they err on different things.
 
     A score counts overlapping hits. With `turned`, faces seen from the side are found too.
     """
@@ -42,7 +46,7 @@ class Haar(FaceModel):
         self._turned = turned
 
     def load(self) -> None:
-        self._keen, self._strict = _cascade("frontalface_default"), _cascade("frontalface_alt2")
+        self._keen, self._strict = _cascade("frontalface_alt2", KEEN_STAGES), _cascade("frontalface_default")
         self._side = _cascade("profileface") if self._turned else None
 
     def describe(self) -> str:
@@ -57,18 +61,18 @@ class Haar(FaceModel):
         return self.tuning.haar_allowance
 
     def _glance(self, patch: Frame, frame: Frame) -> list[Hit]:
-        return self._scored(_coarsely(self._keen, cv2.cvtColor(patch, cv2.COLOR_BGR2GRAY)))
+        counts = self._weighed(_coarsely(self._keen, cv2.cvtColor(patch, cv2.COLOR_BGR2GRAY)), patch)
+        return self._scored([(count, box) for count, box in counts if count >= 1])
 
     def _verify(self, patch: Frame) -> list[Hit]:
         grey = cv2.cvtColor(patch, cv2.COLOR_BGR2GRAY)
-        counts = _finely(self._keen, grey)
-        seconded = _finely(self._strict, grey) if any(n >= self.tuning.haar_hits for n, _ in counts) else []
-        return self._scored(
-            [
-                (min(n, 0.5 + sum(m for m, other in seconded if same_face(box, other))), box)
-                for n, box in counts
-            ]
-        )
+        counts = [(count, box) for count, box in _finely(self._keen, grey) if count >= self.tuning.haar_hits]
+        seconded = _finely(self._strict, grey) if counts else []
+        agreed = [(min(n, m), box) for n, box in counts for m, other in seconded if same_face(box, other)]
+        return self._scored(self._weighed(agreed, patch))
+
+    def _weighed(self, counts: list[Hit], patch: Frame) -> list[Hit]:
+        return [(n if _may_be_skin(patch, box) else n * self.tuning.haar_pale, box) for n, box in counts]
 
     def detect(self, frame: Frame, question: Question) -> list[Detection]:
         faces = super().detect(frame, question)
@@ -97,6 +101,13 @@ class Haar(FaceModel):
         return [(count / (count + self.tuning.haar_hits), box) for count, box in counts]
 
 
+def _may_be_skin(patch: Frame, box: Box) -> bool:
+    """Skin of any tone is more red than green. A grey or infrared picture cannot tell."""
+    x, y, w, h = map(round, grown(box, -size(box) / 5))
+    _, green, red, _ = cv2.mean(patch[y : y + h, x : x + w])
+    return red > RUDDY * green or np.abs(np.diff(patch[::4, ::4].astype(int))).mean() < GREY
+
+
 def _coarsely(cascade: Cascade, grey: Grey) -> list[Hit]:
     """One scale at a time, since OpenCV would search the larger ones four times as densely."""
     window, level, scale = cascade.getOriginalWindowSize(), grey, 1.0
@@ -112,7 +123,7 @@ def _coarsely(cascade: Cascade, grey: Grey) -> list[Hit]:
 
 def _finely(cascade: Cascade, grey: Grey) -> list[Hit]:
     window = cascade.getOriginalWindowSize()[0]
-    zoom = window / KEEN_WINDOW
+    zoom = window / WINDOW
     least, most = ((round(window * scale),) * 2 for scale in VERIFY_SCALES)
     hits = cascade.detectMultiScale(cv2.resize(grey, None, fx=zoom, fy=zoom), VERIFY_STEP, 0, 0, least, most)
     return _counted([[round(n / zoom) for n in hit] for hit in hits])
@@ -127,7 +138,8 @@ def _counted(hits: list[list[int]]) -> list[Hit]:
     ]
 
 
-def _cascade(name: str) -> Cascade:
+def _cascade(name: str, stages: int = 0) -> Cascade:
+    """Only its first `stages`, if those are given."""
     folders = [getattr(getattr(cv2, "data", None), "haarcascades", SYSTEM_CASCADES), SYSTEM_CASCADES]
     path = next(
         (path for folder in folders if (path := Path(folder, f"haarcascade_{name}.xml")).is_file()), None
@@ -137,4 +149,11 @@ def _cascade(name: str) -> Cascade:
             f"this OpenCV ({cv2.__version__}) has no Haar face cascade; "
             "install opencv-python-headless 4, or run `edgetrack models get yunet`"
         )
-    return cv2.CascadeClassifier(str(path))
+    text = path.read_text()
+    if stages:
+        starts = [match.start() for match in re.finditer(r"<_>\s*<maxWeakCount>", text)]
+        text = text[: starts[stages]] + text[text.index("</stages>") :]
+    storage = cv2.FileStorage(text, cv2.FILE_STORAGE_READ | cv2.FILE_STORAGE_MEMORY)
+    cascade = cv2.CascadeClassifier()
+    cascade.read(storage.getFirstTopLevelNode())
+    return cascade

@@ -1,7 +1,10 @@
 import cv2
+import numpy as np
 import pytest
 
 from edgetrack import EdgetrackError, Tracker
+from edgetrack.detect.answers import Question
+from edgetrack.detect.haar import Haar
 from edgetrack.engine import Engine
 from edgetrack.settings.tracker import TrackerSettings
 from support.rooms import events, ids_on, play, room
@@ -24,6 +27,27 @@ def test_two_faces_are_found_within_a_second_and_followed():
     assert ids_on(history[29], face(89)) == ids_on(history[39], face(99))
     assert events(history) == [("new", 1), ("new", 2)]
     assert {track.label for track in history[-1]} == {"face"}
+
+
+def test_a_small_face_in_a_busy_picture_outlasts_looks_too_coarse_to_see_it():
+    def frame(number):
+        busy = np.roll(np.tile(room(), (2, 2, 1)), 40 * number, axis=1)
+        busy[120:360, 160:480] = picture(person(160))
+        return busy
+
+    history = play(Tracker("face", face={"smallest": 0.07}), map(frame, range(30)), 30)
+    assert ids_on(history[-1], face(320, 190)) == [1] and events(history) == [("new", 1)]
+
+
+@pytest.mark.parametrize(("channels", "is_trusted"), [([1, 1, 1], True), ([0, 2, 1], False)])
+def test_haar_trusts_a_grey_face_but_hardly_a_green_one(channels, is_trusted):
+    haar, frame = Haar(0.08, turned=False), picture(person(100))
+    haar.load()
+    as_drawn, recoloured = (
+        haar.detect(np.ascontiguousarray(image), Question(0.0, (0, 0, 320, 240), 1.0))
+        for image in (frame, frame[..., channels])
+    )
+    assert (max((found.score for found in recoloured), default=0) > as_drawn[0].score - 0.08) == is_trusted
 
 
 def test_a_face_comes_back_elsewhere_under_its_id_until_it_is_forgotten():

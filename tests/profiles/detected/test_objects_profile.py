@@ -75,6 +75,15 @@ def test_an_empty_room_is_rarely_asked_about_and_who_walks_in_is_published_in_ha
     assert script.questions[-1].part[2] < 200
 
 
+@pytest.mark.parametrize("delay", [0, 0.25])
+@pytest.mark.parametrize("route", [lambda n: (120, 235 - 9 * n), lambda n: (12 * n - 65, 60)])
+def test_who_comes_in_over_an_edge_and_leaves_over_another_has_one_id(script, delay, route):
+    frames = [room()] * 30 + [scene(((*route(n), 70, 150), RED)) for n in range(50)]
+    history = play(Tracker("objects", detector={"delay_seconds": delay}), frames, 10)
+    assert {track.id for tracks in history for track in tracks} == {1}
+    assert history[45][0].box[2:] == pytest.approx((70, 150), rel=0.25) and history[-1][0].state == "lost"
+
+
 @pytest.mark.parametrize("delay", [0, 0.25, 0.5])
 def test_late_answers_do_not_pull_a_track_back(script, delay):
     history = play(Tracker("objects", detector={"delay_seconds": delay}), walk())

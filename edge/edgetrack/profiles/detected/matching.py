@@ -4,14 +4,20 @@ import math
 from collections.abc import Callable, Sequence
 
 from edgetrack.detect.answers import Detection
-from edgetrack.detect.boxes import centre, overlap, size
+from edgetrack.detect.boxes import centre, overlap, share_within, size
 from edgetrack.detect.finder import Findings
 from edgetrack.profiles.detected.tuning import DetectedTuning
 from edgetrack.profiles.detected.watch import Watch
+from edgetrack.track import Box
 from edgetrack.tracking.target import TENTATIVE
 
 
-def match(watches: Sequence[Watch], findings: Findings, labels: Sequence[str]) -> dict[Watch, Detection]:
+def match(
+    watches: Sequence[Watch],
+    findings: Findings,
+    labels: Sequence[str],
+    are_doubles: Callable[[Box, Box], bool],
+) -> dict[Watch, Detection]:
     tuning, time, picture = DetectedTuning.shared(), findings.time, findings.picture
     boxes = {watch: watch.box_at(time) for watch in watches}
     pairs: dict[Watch, Detection] = {}
@@ -35,6 +41,12 @@ def match(watches: Sequence[Watch], findings: Findings, labels: Sequence[str]) -
             return 0.0
         return shared + tuning.likeness_weight * watch.likeness(picture, found.box)
 
+    def changed_shape(watch: Watch, found: Detection) -> float:
+        """Who comes in over the picture's edge grows faster than a follower's box."""
+        box = boxes[watch]
+        is_entering = findings.is_at_edge(found.box) and share_within(box, found.box) > tuning.entering
+        return overlap(box, found.box) * (watch.is_in_view() and (is_entering or are_doubles(box, found.box)))
+
     def weakly(watch: Watch, found: Detection) -> float:
         return overlap(boxes[watch], found.box) - tuning.weak_overlap if watch.is_in_view() else 0.0
 
@@ -51,5 +63,6 @@ def match(watches: Sequence[Watch], findings: Findings, labels: Sequence[str]) -
 
     pair_off(findings.strong, in_place)
     pair_off(findings.strong, returning)
+    pair_off(findings.strong, changed_shape)
     pair_off(findings.detections, weakly)
     return pairs

@@ -6,7 +6,8 @@ from edgetrack.kernels.tuning import Tuning, fitted
 class DetectedTuning(Tuning):
     # When a track is checked.
     check_seconds: float = fitted(0.25, 0.05, 1.0, "between checks of a track that moves")
-    face_check_seconds: float = fitted(0.9, 0.2, 2.0, "the same for a face")
+    face_check_seconds: float = fitted(0.5, 0.2, 2.0, "the same for a face")
+    face_eagerness: float = fitted(2.0, 0.0, 4.0, "allowance added while a face is missed", off=0.0)
     doubtful: float = fitted(0.7, 0.3, 0.95, "a follower with less confidence is in doubt", off=0.0)
     hurry: float = fitted(0.15, 0.0, 1.0, "share of those seconds, for a track that is new or in doubt")
     still: float = fitted(0.1, 0.02, 0.3, "sizes within which a track has not moved", off=0.0)
@@ -23,12 +24,10 @@ class DetectedTuning(Tuning):
     roaming: float = fitted(2.0, 0.0, 6.0, "sizes a second that an absent target may move")
     returned: float = fitted(0.75, 0.2, 1.2, "likeness at which it has come back", off=9.0)
     resize_cost: float = fitted(0.7, 0.0, 2.0, "more, for the logarithm of its change of height", off=0.0)
+    entering: float = fitted(0.7, 0.5, 1.0, "share of a box within its detection at the edge", off=1.0)
     double: float = fitted(0.6, 0.3, 0.9, "two boxes that overlap more are on one target", off=1.0)
 
     # Belief is the sum of a track's scores, less its misses.
-    face_margin: float = fitted(
-        0.45, 0.0, 0.6, "belief beyond the least score that publishes a face", off=0.0
-    )
     still_margin: float = fitted(0.35, 0.0, 0.6, "of the way to a score of 1, for what never moved", off=0.0)
     travelled: float = fitted(0.2, 0.05, 1.0, "sizes from its start at which a track has moved")
     most_belief: float = fitted(2.0, 1.0, 5.0, "to which it may grow")

@@ -80,18 +80,17 @@ class Watch(Struct):
             self.stirred = time
 
     def box_at(self, time: float) -> Box:
-        if self.follower.stage == LOST:
+        if not self.was_in_view(time):
             return self.follower.region.box()
         x, y, width, height = self.trail[np.abs(self.times - time).argmin()].tolist()
         return around((x, y), width, height)
 
-    def believe(self, found: Detection, time: float, needed: float, proof: float) -> None:
+    def believe(self, found: Detection, time: float, strong: float, proof: float) -> None:
         self.belief = min(max(self.belief, 0.0) + found.score, self.tuning.most_belief)
-        self.is_believed |= self.belief >= needed
         self.is_proven |= found.score >= proof
         self.sighted = self.checked = time
         self.sighting.place_box(found.box)
-        self.sightings, self.doubt = self.sightings + 1, 0.0
+        self.sightings, self.doubt = self.sightings + (found.score >= strong), 0.0
 
     def correct(self, picture: Picture, time: float, found: Detection, findings: Findings) -> None:
         """Move the box by as much as it was wrong then or, if that was much, go back and catch up."""
@@ -122,6 +121,9 @@ class Watch(Struct):
 
     def is_in_view(self) -> bool:
         return TENTATIVE <= self.follower.stage <= COASTING
+
+    def was_in_view(self, time: float) -> bool:
+        return self.is_in_view() or (not self.follower.kept and self.follower.time > time)
 
     def is_due(self, time: float, seconds: float) -> bool:
         """Soon if it is new or in doubt, else after these seconds, or as long again as it has stood still."""

@@ -2,6 +2,7 @@
 
 from itertools import combinations
 from operator import attrgetter
+from typing import ClassVar
 
 from edgetrack.detect.answers import Detection
 from edgetrack.detect.boxes import overlap, same_face, share_within
@@ -21,6 +22,8 @@ FEW = 2  # targets, which are followed in every frame
 
 
 class WatchingProfile(FollowingProfile):
+    CONVINCING: ClassVar[int] = 1  # strong sightings, before a track is published
+
     tuning: DetectedTuning
     finder: Finder
     watches: list[Watch]
@@ -36,9 +39,9 @@ class WatchingProfile(FollowingProfile):
         """Between checks of a track that moves."""
         raise NotImplementedError
 
-    def convincing_margin(self) -> float:
-        """By which a track's scores together must exceed the least that starts one."""
-        return 0.0
+    def are_doubles(self, first: Box, second: Box) -> bool:
+        """Whether two boxes must be on one target."""
+        return overlap(first, second) > self.tuning.double
 
     def proving_score(self) -> float:
         """Needed by a target that has never moved."""
@@ -67,9 +70,9 @@ class WatchingProfile(FollowingProfile):
             known, due = self._boxes(time) if self.carry(time) else ((), ())
             findings = self.finder.consult(self.picture, frame, time, known, due)
         if findings:
-            self._heed(findings, time)
+            self.heed(findings, time)
         labels = self.finder.model.labels
-        watches = self._in_use() if self.finish() else ()
+        watches = self.in_use() if self.finish() else ()
         tracks = [watch.track(labels, time) for watch in watches if watch.follower.stage >= TRACKING]
         return sorted(tracks, key=attrgetter("id"))
 
@@ -77,7 +80,8 @@ class WatchingProfile(FollowingProfile):
         """Those that explain change, and those whose check is due."""
         boxes = {watch: watch.follower.region.box() for watch in self.watches if watch.is_in_view()}
         known = [box for watch, box in boxes.items() if watch.follower.stage != COASTING]
-        return known, [box for watch, box in boxes.items() if watch.is_due(time, self.check_seconds())]
+        due = (watch for watch in boxes if watch.is_due(time, self.check_seconds()))
+        return known, [boxes[watch] for watch in sorted(due, key=attrgetter("checked"))]
 
     @entry
     def carry(self, time: float) -> int:
@@ -121,12 +125,12 @@ class WatchingProfile(FollowingProfile):
                 return True
         return False
 
-    def _in_use(self) -> list[Watch]:
+    def in_use(self) -> list[Watch]:
         return [watch for watch in self.watches if watch.follower.stage != FREE]
 
-    def _heed(self, findings: Findings, time: float) -> None:
-        watches, model = self._in_use(), self.finder.model
-        pairs = match(watches, findings, model.labels)
+    def heed(self, findings: Findings, time: float) -> None:
+        watches, model = self.in_use(), self.finder.model
+        pairs = match(watches, findings, model.labels, self.are_doubles)
         for watch in watches:
             if found := pairs.get(watch):
                 if not watch.follower.kept or watch.follower.stage != TRACKING:
@@ -134,9 +138,9 @@ class WatchingProfile(FollowingProfile):
                 self._believe(watch, found, findings.time)
             elif watch.is_in_view() and findings.covers(watch.box_at(findings.time)):
                 self._miss(watch, findings)
-        taken = [watch.box_at(findings.time) for watch in watches if watch.is_in_view()]
+        taken = [watch.box_at(findings.time) for watch in watches if watch.was_in_view(findings.time)]
         for found in findings.strong:
-            is_taken = any(overlap(found.box, box) > self.tuning.double for box in taken)
+            is_taken = any(self.are_doubles(found.box, box) for box in taken)
             if not is_taken and found not in pairs.values() and (vacancy := self._vacancy()):
                 self._start(vacancy, found, findings, time)
                 taken.append(found.box)
@@ -146,7 +150,7 @@ class WatchingProfile(FollowingProfile):
         """It counts for less behind another target, and for more at the picture's edge."""
         tuning, box, time = self.tuning, watch.box_at(findings.time), findings.time
         hidden = max((share_within(box, found.box) for found in findings.strong), default=0.0)
-        at_edge = share_within(box, (0, 0, self.picture.width, self.picture.height)) < 0.99
+        at_edge = findings.is_at_edge(box)
         is_first, watch.checked = watch.checked == watch.sighted, time
         watch.belief -= tuning.miss_cost * (
             1 - tuning.hidden_relief * hidden + tuning.edge_surcharge * at_edge
@@ -165,7 +169,8 @@ class WatchingProfile(FollowingProfile):
         watch.catch_up(self.picture, time)
 
     def _believe(self, watch: Watch, found: Detection, time: float) -> None:
-        watch.believe(found, time, self.finder.model.strong + self.convincing_margin(), self.proving_score())
+        watch.believe(found, time, self.finder.model.strong, self.proving_score())
+        watch.is_believed = watch.sightings >= self.CONVINCING
 
     def _vacancy(self) -> Watch | None:
         """A free one or else, in a full pool, the one that has been lost for longest."""
@@ -177,5 +182,5 @@ class WatchingProfile(FollowingProfile):
     def _drop_doubles(self) -> None:
         for pair in combinations([watch for watch in self.watches if watch.is_in_view()], 2):
             first, second = (watch.follower.region.box() for watch in pair)
-            if pair[0].sighted != pair[1].sighted and overlap(first, second) > self.tuning.double:
+            if pair[0].sighted != pair[1].sighted and self.are_doubles(first, second):
                 min(pair, key=lambda watch: (watch.follower.kept, watch.sighted)).give_up()
