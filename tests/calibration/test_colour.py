@@ -50,7 +50,7 @@ def test_tables_are_the_same_on_every_machine():
     tables = [likelihood_table(named_colour(name)) for name in NAMED_COLOURS]
     assert {(table.shape, table.dtype.name) for table in tables} == {((32, 32, 32), "uint8")}
     assert (
-        hashlib.sha256(b"".join(table.tobytes() for table in tables)).hexdigest()[:16] == "c7f2cd709ff442fa"
+        hashlib.sha256(b"".join(table.tobytes() for table in tables)).hexdigest()[:16] == "ca74b160c91745bb"
     )
 
 

@@ -64,23 +64,25 @@ class ColourProfile(Stored, frozen=True):
     shades: Annotated[tuple[Shade, ...], Meta(min_length=1, max_length=MAX_SHADES)]
 
 
-NAMED_COLOURS: Mapping[str, Shade] = {
-    "red": Shade((345, 8), (58, 100)),  # skin shares these hues, at a lower saturation
-    "orange": Shade((18, 38), (62, 100)),
-    "yellow": Shade((46, 70), (45, 100)),
-    "green": Shade((80, 160), (35, 100)),
-    "cyan": Shade((170, 194), (40, 100)),
-    "blue": Shade((203, 252), (45, 100)),
-    "purple": Shade((263, 300), (35, 100)),
-    "pink": Shade((310, 340), (30, 100)),
-    "white": Shade(None, (0, 12), (70, 100)),
-    "black": Shade(None, (0, 100), (0, 14)),
+# With their fading edges the hues leave no gap, so every strong colour has a name.
+NAMED_COLOURS: Mapping[str, tuple[Shade, ...]] = {
+    # Skin shares the warm hues, at a lower saturation. Paint that mirrors the sky is paler too, but bluer.
+    "red": (Shade((345, 6), (58, 100)), Shade((344, 356), (46, 100))),
+    "orange": (Shade((13, 39), (60, 100)),),  # from a safety vest to amber
+    "yellow": (Shade((46, 74), (45, 100)),),  # up to a tennis ball
+    "green": (Shade((81, 162), (30, 100)),),
+    "cyan": (Shade((169, 192), (35, 100)),),
+    "blue": (Shade((199, 255), (40, 100)),),
+    "purple": (Shade((262, 302), (30, 100)),),
+    "pink": (Shade((309, 338), (25, 100)), Shade((338, 354), (22, 36), (55, 100))),  # and pale red
+    "white": (Shade(None, (0, 12), (70, 100)),),
+    "black": (Shade(None, (0, 100), (0, 14)),),
 }
 
 
 def named_colour(name: str) -> ColourProfile:
     """The profile of one of `NAMED_COLOURS`."""
-    return ColourProfile(shades=(NAMED_COLOURS[name],))
+    return ColourProfile(shades=NAMED_COLOURS[name])
 
 
 def likelihood_table(profile: ColourProfile) -> Bytes:

@@ -18,6 +18,7 @@ class Blob(Scratch):
     right: int
     bottom: int
     area: int
+    runs: int
     x: float  # the centre of mass, where the top-left cell spans 0..1
     y: float
     first_run: int  # `Blobs.next_run` leads on to the others, down the picture
@@ -78,7 +79,8 @@ class Blobs(Scratch):
             if x + STRIDE <= columns and total(load(row, x, STRIDE)) == 0:
                 x += STRIDE
                 continue
-            while x < columns and row[x] == 0:
+            stop = min(x + STRIDE, columns)
+            while x < stop and row[x] == 0:
                 x += 1
             start = x
             while x < columns and row[x] != 0:
@@ -135,10 +137,11 @@ class Blobs(Scratch):
     def measure(self, blob: Blob) -> None:
         run = blob.first_run
         blob.left, blob.right, blob.top = self.run_start[run], self.run_stop[run], self.run_row[run]
-        twice_x = twice_y = 0
+        twice_x = twice_y = blob.runs = 0
         while run != NO_RUN:
             y, start, stop = self.run_row[run], self.run_start[run], self.run_stop[run]
             blob.left, blob.right, blob.bottom = min(blob.left, start), max(blob.right, stop), y + 1
+            blob.runs += 1
             twice_x += (start + stop) * (stop - start)
             twice_y += (2 * y + 1) * (stop - start)
             run = self.next_run[run]

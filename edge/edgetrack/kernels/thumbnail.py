@@ -23,6 +23,8 @@ class Thumbnail(Struct):
     columns: int  # in use
     rows: int
     step: float  # pixels a cell; cell (0, 0) starts at the picture's corner
+    shift_x: float  # cells by which that corner is moved, to follow a swaying camera
+    shift_y: float
     window: Window
 
     def __init__(self, columns: int, rows: int) -> None:
@@ -41,7 +43,8 @@ class Thumbnail(Struct):
         self.columns = max(1, int(picture.width / step + 0.5))
         self.rows = max(1, int(picture.height / step + 0.5))
         padded = (self.columns + LANES - 1) // LANES * LANES  # so that no lane holds an earlier frame
-        self.window.sample(picture, padded * step / 2, self.rows * step / 2, step, step, padded, self.rows)
+        x, y = (padded / 2 + self.shift_x) * step, (self.rows / 2 + self.shift_y) * step
+        self.window.sample(picture, x, y, step, step, padded, self.rows)
 
     @kernel
     def colour(self, x: int, y: int) -> tuple[int, int, int]:

@@ -66,12 +66,17 @@ class Target(Struct):
         self.mark_seen(time)
 
     @kernel
-    def mark_seen(self, time: float) -> None:
+    def keep_pace(self, time: float) -> None:
+        """It was seen at `region`. Unlike `mark_seen`, this confirms nothing."""
         if self.stage == LOST:
             self.pace.rest_at(self.region.x, self.region.y)
         width = self.lifetimes.picture.width / self.scale
         self.pace.follow(self.region.x, self.region.y, time - self.last_seen, width)
         self.last_seen = time
+
+    @kernel
+    def mark_seen(self, time: float) -> None:
+        self.keep_pace(time)
         if self.stage != TENTATIVE:
             self.stage = TRACKING
         elif self.kept or time - self.born >= self.lifetimes.confirm:

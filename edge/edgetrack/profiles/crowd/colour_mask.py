@@ -10,7 +10,9 @@ from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.thumbnail import ON, Thumbnail
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Bytes
-from edgetrack.profiles.crowd.tuning import CrowdTuning
+
+# A new target must match better than a known one, so that a borderline colour does not come and go with noise.
+CONVINCING = 176  # mean likelihood
 
 
 class ColourMask(Scratch):
@@ -21,10 +23,8 @@ class ColourMask(Scratch):
     raw: ByteRows
     mask: ByteRows
     despeckler: Despeckler
-    tuning: CrowdTuning
 
     def __init__(self, columns: int, rows: int, table: NDArray[np.uint8]) -> None:
-        self.tuning = CrowdTuning.shared()
         self.thumbnail = Thumbnail(columns, rows)
         self.table = table.flatten()
         self.raw = self.thumbnail.new_plane(np.uint8)
@@ -49,7 +49,7 @@ class ColourMask(Scratch):
             for x in range(blobs.run_start[run], blobs.run_stop[run]):
                 added += self.likelihood(x, blobs.run_row[run])
             run = blobs.next_run[run]
-        return added >= self.tuning.convincing * blob.area
+        return added >= CONVINCING * blob.area
 
     @kernel
     def likelihood(self, x: int, y: int) -> int:

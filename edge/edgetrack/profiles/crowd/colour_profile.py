@@ -7,6 +7,7 @@ from edgetrack.calibration import colour
 from edgetrack.errors import InputError, SettingsError
 from edgetrack.native import entry
 from edgetrack.profiles.crowd.colour_mask import ColourMask
+from edgetrack.profiles.crowd.foreground import IMPOSSIBLE
 from edgetrack.profiles.crowd.masked import WORKING_SIZE, MaskedProfile
 from edgetrack.settings.crowd import ColourSettings
 from edgetrack.settings.tracker import TrackerSettings
@@ -28,7 +29,8 @@ class ColourProfile(MaskedProfile):
         blobs = self.foreground.blobs
         self.colours.update(self.picture)
         for label in range(self.find_blobs(self.colours.mask)):
-            self.foreground.admit(label, self.colours.convinces(blobs, blobs.found[label]))
+            convincing = self.colours.convinces(blobs, blobs.found[label])
+            self.foreground.admit(label, 0.0 if convincing else IMPOSSIBLE, True)
 
 
 def _wanted(settings: ColourSettings) -> colour.ColourProfile:

@@ -16,6 +16,7 @@ from edgetrack.tracking.target import ACROSS, DOWN
 LEAST_FILL = 0.2
 # Against a member's own affinity for a cell's colour stand this much for a stranger, and its rivals' so many times.
 # In units of half the member's size, widened for long steps.
+SPREAD = 0.25  # of the search, as a share of the uncertainty
 LEAST_SPREAD = 1.5  # lattice steps
 
 
@@ -47,7 +48,7 @@ class Fitter(Scratch):
         for axis in (ACROSS, DOWN):
             reach = uncertainty / steps[axis]
             problem.lower[axis], problem.upper[axis] = -REACH, REACH
-            problem.spread[axis] = clamp(self.tuning.spread * reach, LEAST_SPREAD, REACH / 2)
+            problem.spread[axis] = clamp(SPREAD * reach, LEAST_SPREAD, REACH / 2)
             problem.prior[axis] = self.tuning.prior / (reach * reach)
         member.filter.step()
         guess.x += problem.estimate[ACROSS] * steps[ACROSS]

@@ -3,14 +3,18 @@
 import numpy as np
 
 from edgetrack.foreground.blobs import NO_RUN, Blob, Blobs
-from edgetrack.kernels.thumbnail import Thumbnail
+from edgetrack.kernels.exact import clamp_int, nearest
+from edgetrack.kernels.region import Region
+from edgetrack.kernels.thumbnail import LANES, Thumbnail
 from edgetrack.native import Scratch, kernel
-from edgetrack.native.buffers import ByteRows, Bytes, zeros
-from edgetrack.profiles.crowd.palette import shade_of
+from edgetrack.native.buffers import ByteRows, Bytes, Floats, zeros
+from edgetrack.native.vectors import store
+from edgetrack.profiles.crowd.palette import shades_of
 from edgetrack.profiles.crowd.surgery import Surgeon
 
 MOST_BLOBS = 96
 NO_BLOB = 255
+IMPOSSIBLE = 1e9  # a doubt
 SCRAP = 8  # a blob this many times smaller than a target may still be a piece of one
 
 
@@ -22,7 +26,8 @@ class Foreground(Scratch):
     labels: ByteRows  # each cell's blob, or NO_BLOB
     shades: ByteRows  # each labelled cell's colour
     admitted: Bytes  # whether each blob is in `labels`
-    convincing: Bytes  # whether it may start a track
+    doubt: Floats  # how many of its own sizes it must travel to start a track
+    outlined: Bytes  # whether it looks like a thing, even while it stands still
 
     def __init__(self, thumbnail: Thumbnail) -> None:
         self.thumbnail = thumbnail
@@ -31,7 +36,8 @@ class Foreground(Scratch):
         self.labels = thumbnail.new_plane(np.uint8)
         self.shades = thumbnail.new_plane(np.uint8)
         self.admitted = zeros(MOST_BLOBS, np.uint8)
-        self.convincing = zeros(MOST_BLOBS, np.uint8)
+        self.doubt = zeros(MOST_BLOBS, np.float64)
+        self.outlined = zeros(MOST_BLOBS, np.uint8)
 
     @kernel
     def find_blobs(self, mask: ByteRows, smallest: float) -> int:
@@ -49,16 +55,29 @@ class Foreground(Scratch):
         return self.blobs.count
 
     @kernel
-    def admit(self, label: int, convincing: bool) -> None:
+    def admit(self, label: int, doubt: float, outlined: bool) -> None:
         blobs = self.blobs
-        self.admitted[label], self.convincing[label] = 1, int(convincing)
+        self.admitted[label], self.doubt[label], self.outlined[label] = 1, doubt, int(outlined)
         run = blobs.found[label].first_run
         while run != NO_RUN:
-            y = blobs.run_row[run]
-            for x in range(blobs.run_start[run], blobs.run_stop[run]):
-                blue, green, red = self.thumbnail.colour(x, y)
-                self.labels[y, x], self.shades[y, x] = label, shade_of(blue, green, red)
+            y, start, stop = blobs.run_row[run], blobs.run_start[run], blobs.run_stop[run]
+            self.labels[y][start:stop] = label
+            for x in range(start - start % LANES, stop, LANES):
+                blue, green, red = self.thumbnail.colours(x, y)
+                store(self.shades[y], x, shades_of(blue, green, red))
             run = blobs.next_run[run]
+
+    @kernel
+    def cells_of(self, region: Region, times: float) -> tuple[int, int, int, int]:
+        """Left, top, right and bottom of what the picture holds of a region, enlarged so many times."""
+        across, down = region.width * times / 2, region.height * times / 2
+        columns, rows = self.thumbnail.columns, self.thumbnail.rows
+        return (
+            clamp_int(nearest(region.x - across), 0, columns),
+            clamp_int(nearest(region.y - down), 0, rows),
+            clamp_int(nearest(region.x + across), 0, columns),
+            clamp_int(nearest(region.y + down), 0, rows),
+        )
 
     @kernel
     def label_under(self, blob: Blob) -> int:

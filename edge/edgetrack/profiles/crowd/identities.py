@@ -4,13 +4,15 @@ from edgetrack.foreground.blobs import NO_RUN, Blob
 from edgetrack.kernels.exact import length
 from edgetrack.kernels.region import Region
 from edgetrack.native import Scratch, entry, kernel
-from edgetrack.profiles.crowd.foreground import Foreground
+from edgetrack.profiles.crowd.foreground import IMPOSSIBLE, Foreground
 from edgetrack.profiles.crowd.member import NEVER, Member
 from edgetrack.profiles.crowd.palette import band_at
 from edgetrack.profiles.crowd.sharing import NOBODY, Sharer
 from edgetrack.profiles.crowd.sighting import Sighting
 from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, FREE, LOST, TENTATIVE, TRACKING
+
+NEARBY = 3.0  # sizes; two that are further apart have met others, not each other
 
 
 class Identities(Scratch):
@@ -42,12 +44,14 @@ class Identities(Scratch):
             member = self.members[index]
             member.guess.x, member.guess.y = self.place.x, self.place.y
             member.crowded = False
+            member.blob = label
             self.sight(blob, member.sighting)
-        elif self.foreground.convincing[label] and blob.area >= self.foreground.least_area:
+        elif self.foreground.doubt[label] < IMPOSSIBLE and blob.area >= self.foreground.least_area:
             index = self.vacancy(room)
             if index != NOBODY:
                 self.sight(blob, self.members[index].sighting)
                 self.members[index].begin(time)
+                self.members[index].blob = label
 
     @kernel
     def sight(self, blob: Blob, sighting: Sighting) -> None:
@@ -57,8 +61,7 @@ class Identities(Scratch):
         while run != NO_RUN:
             y = blobs.run_row[run]
             band = band_at(y + 0.5, (blob.top + blob.bottom) / 2, float(blob.bottom - blob.top))
-            for x in range(blobs.run_start[run], blobs.run_stop[run]):
-                sighting.take(x, y, band, self.foreground.shades[y, x])
+            sighting.take(y, blobs.run_start[run], blobs.run_stop[run], band, self.foreground.shades)
             run = blobs.next_run[run]
         sighting.proof = sighting.area
         sighting.finish(self.foreground.thumbnail.columns, self.foreground.thumbnail.rows)
@@ -91,6 +94,8 @@ class Identities(Scratch):
                     length(member.motion.velocity[ACROSS], member.motion.velocity[DOWN]),
                 )
                 reach = size / 2 + speed * (time - member.last_seen)
+                if member.last_seen == member.born:  # its speed is unknown
+                    reach += self.tuning.first_leap * size
                 away = length(place.x - member.guess.x, place.y - member.guess.y) / reach
                 heights = min(place.height, member.region.height) / max(place.height, member.region.height)
                 cost = self.tuning.cost_of_reach * away + self.tuning.cost_of_height * (1 - heights)
@@ -101,15 +106,17 @@ class Identities(Scratch):
 
     @entry
     def recognise(self, newcomer: Member, time: float) -> bool:
-        """Before a newcomer gets an id: if it is an absentee come back, hand it over."""
+        """Before a newcomer gets an id: if it is an absentee come back, hand it over once it is wholly in view."""
         index = self.likeliest_absentee(newcomer.sighting, newcomer.region, time, True)
         if index == NOBODY:
             return False
+        if (newcomer.at_side or newcomer.at_end) and time - newcomer.born < self.tuning.settling:
+            return True
         member = self.members[index]
         trade_places(member, newcomer)
         member.alone = 0.0
         member.confidence = newcomer.confidence
-        member.rest_time = time
+        member.rest_time = member.earned_time = time
         member.mark_seen(time)
         newcomer.stage = FREE
         return True
@@ -118,7 +125,11 @@ class Identities(Scratch):
     def untangle(self, time: float) -> None:
         """Swap two that have lately met, if each now looks more like the other."""
         for first in self.members:
-            if first.stage == TRACKING and not first.crowded and time - first.met_time <= self.tuning.lately:
+            if (
+                first.stage == TRACKING
+                and not first.crowded
+                and time - first.met_time <= self.tuning.settling
+            ):
                 for second in self.members:
                     if have_met(first, second) and self.gain_of_swap(first, second) > self.tuning.least_gain:
                         trade_places(first, second)
@@ -143,12 +154,11 @@ def have_met(first: Member, second: Member) -> bool:
     if (
         second.stage < TRACKING
         or second.id == first.id
-        or abs(first.met_time - second.met_time) >= first.tuning.lately
+        or abs(first.met_time - second.met_time) >= first.tuning.settling
     ):
         return False
     return (
-        length(first.guess.x - second.guess.x, first.guess.y - second.guess.y)
-        < first.tuning.nearby * first.region.size()
+        length(first.guess.x - second.guess.x, first.guess.y - second.guess.y) < NEARBY * first.region.size()
     )
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import ClassVar
 
-from edgetrack.kernels.exact import clamp_int, nearest
 from edgetrack.kernels.ignore import IgnoreMask
 from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND, SEARCH
@@ -12,6 +11,7 @@ from edgetrack.kernels.thumbnail import Thumbnail
 from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import ByteRows
 from edgetrack.profiles.crowd.foreground import Foreground
+from edgetrack.profiles.crowd.member import SAME_PLACE
 from edgetrack.profiles.crowd.pool import DIMENSIONS, Crowd
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Box, Frame, Point, Track
@@ -21,7 +21,6 @@ from edgetrack.tracking.target import COASTING, FREE, LOST, TRACKING, Target
 WORKING_SIZE = 320, 240  # cells
 ROUNDS = 4  # of search; there are only two dimensions
 GIVEN_MARGIN = 1.3  # a given box hides this many times its width and height from the crowd
-SAME_TARGET = 0.3  # overlap
 
 
 class MaskedProfile(FollowingProfile):
@@ -31,6 +30,7 @@ class MaskedProfile(FollowingProfile):
 
     thumbnail: Thumbnail
     ignore: IgnoreMask
+    given: Region  # the given box in hand, in cells
     smallest: float
     foreground: Foreground
     crowd: Crowd
@@ -39,6 +39,7 @@ class MaskedProfile(FollowingProfile):
         super().__init__(settings)
         self.thumbnail = thumbnail
         self.ignore = IgnoreMask(settings.ignore)
+        self.given = Region()
         self.smallest = smallest
         self.foreground = Foreground(thumbnail)
         search = self.new_search(DIMENSIONS, ROUNDS)
@@ -55,7 +56,7 @@ class MaskedProfile(FollowingProfile):
         step, cells = self.thumbnail.step or 1.0, Region()
         cells.place_box((box[0] / step, box[1] / step, box[2] / step, box[3] / step))
         found = [member for member in self.crowd.members if member.stage != FREE]
-        replaced = [member for member in found if member.region.overlap(cells) > SAME_TARGET]
+        replaced = [member for member in found if member.region.overlap(cells) > SAME_PLACE]
         if not replaced and len(found) >= self.room():
             replaced = [member for member in found if member.stage not in (TRACKING, COASTING)][:1]
             if not replaced:
@@ -87,26 +88,12 @@ class MaskedProfile(FollowingProfile):
         self.ignore.erase(mask, thumbnail.columns, thumbnail.rows)
         for follower in self.followers:
             if follower.stage != FREE and follower.stage != LOST:
-                left, top, right, bottom = self.cells_around(follower.region)
+                given, step = follower.region, thumbnail.step
+                self.given.place(given.x / step, given.y / step, given.width / step, given.height / step)
+                left, top, right, bottom = self.foreground.cells_of(self.given, GIVEN_MARGIN)
                 for row in mask[top:bottom]:
                     row[left:right] = 0
         return self.foreground.find_blobs(mask, self.smallest)
-
-    @kernel
-    def cells_around(self, given: Region) -> tuple[int, int, int, int]:
-        """Left, top, right and bottom."""
-        thumbnail = self.thumbnail
-        x, y = given.x / thumbnail.step, given.y / thumbnail.step
-        across, down = (
-            given.width * GIVEN_MARGIN / 2 / thumbnail.step,
-            given.height * GIVEN_MARGIN / 2 / thumbnail.step,
-        )
-        return (
-            clamp_int(nearest(x - across), 0, thumbnail.columns),
-            clamp_int(nearest(y - down), 0, thumbnail.rows),
-            clamp_int(nearest(x + across), 0, thumbnail.columns),
-            clamp_int(nearest(y + down), 0, thumbnail.rows),
-        )
 
     @kernel
     def room(self) -> int:

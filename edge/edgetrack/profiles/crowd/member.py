@@ -1,15 +1,19 @@
 """One target of a crowd: what is known of it, and how a sighting changes that."""
 
-from edgetrack.kernels.exact import clamp, length, share
+from edgetrack.kernels.exact import clamp, share
 from edgetrack.kernels.region import Region
 from edgetrack.native import entry, kernel
 from edgetrack.profiles.crowd.palette import Palette, band_at
+from edgetrack.profiles.crowd.path import Path
 from edgetrack.profiles.crowd.sighting import Sighting, Span
 from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, TENTATIVE, Lifetimes, Target
 
 NEVER = -1e30  # seconds
+SAME_PLACE = 0.3  # overlap
+LEAST_AFFINITY = 0.003  # no colour is impossible
+MOMENT = 0.001
 
 # Time constants, in seconds. A young track's are shorter, so that its first guesses soon fade.
 PERSISTENCE = 2.0
@@ -17,19 +21,20 @@ YOUNGEST = 0.05
 
 
 class Member(Target):
+    slot: int  # its place in the pool
     filter: ParticleFilter
     guess: Region  # predicted, then fitted
     sighting: Sighting
+    blob: int  # the one it has most of in this frame, or NO_BLOB
     crowded: bool  # it shares a blob in this frame
-    credible: bool  # it has shown itself to be more than flutter
 
     palette: Palette
     area: float  # cells that it usually covers
     at_side: bool  # of the picture, when last seen
     at_end: bool
-    origin: Region  # where it was first seen
-    last_area: int
-    flutter: float  # the share by which its area changes from frame to frame
+    path: Path
+    doubt: float  # of the blobs that it has lately been in
+    earned_time: float  # when it last looked like a thing
     rest: Region  # where it has stayed since `rest_time`
     rest_time: float
     met_time: float  # when it last shared a blob
@@ -40,19 +45,19 @@ class Member(Target):
     alone: float  # clear of the others and of the picture's sides, since its size was last in doubt
     studied: float  # the same, in all
     parted: float  # in two large pieces
-    doubted: float  # explained by others
     joined: float  # like a piece of another
     tuning: CrowdTuning
 
-    def __init__(self, lifetimes: Lifetimes, particle_filter: ParticleFilter) -> None:
+    def __init__(self, slot: int, lifetimes: Lifetimes, particle_filter: ParticleFilter) -> None:
         self.tuning = CrowdTuning.shared()
         super().__init__(lifetimes)
+        self.slot = slot
         self.filter = particle_filter
         self.motion.persistence = PERSISTENCE
         self.guess = Region()
         self.sighting = Sighting()
         self.palette = Palette()
-        self.origin = Region()
+        self.path = Path()
         self.rest = Region()
 
     @kernel
@@ -72,7 +77,7 @@ class Member(Target):
     def affinity(self, band: int, shade: int) -> float:
         """How usual a colour is in one of its bands."""
         usual: float = self.palette.shares[band, shade]
-        return usual + self.tuning.least_affinity
+        return usual + LEAST_AFFINITY
 
     @kernel
     def band(self, y: float) -> int:
@@ -90,12 +95,12 @@ class Member(Target):
         self.appear(self.guess, time, False)
         self.filter.restart()
         self.palette.approach(self.sighting.palette, 1.0)
-        self.area = self.last_area = self.sighting.area
-        self.origin.copy(self.guess)
+        self.area = self.sighting.area
+        self.path.start(self.sighting)
         self.rest.copy(self.guess)
-        self.rest_time, self.met_time = time, NEVER
-        self.flutter = self.alone = self.studied = self.parted = self.doubted = self.joined = 0.0
-        self.crowded = self.credible = False
+        self.rest_time, self.earned_time, self.met_time = time, time, NEVER
+        self.doubt = self.alone = self.studied = self.parted = self.joined = 0.0
+        self.crowded = False
 
     @kernel
     def predict(self, seconds: float) -> None:
@@ -115,11 +120,11 @@ class Member(Target):
             y += self.tuning.pull * shortfall(y, self.region.height, seen.down)
             self.study(seconds)
         self.confidence = min(1.0, min(1.0, seen.area / self.area) * self.palette.likeness(seen.palette))
-        response = self.tuning.response_in_company if self.crowded else self.tuning.response
-        self.motion.response = min(response, (YOUNGEST + time - self.born) / 2)
+        self.motion.response = min(self.tuning.response, max(time - self.born - seconds, MOMENT))
+        if seconds > 0.0:
+            self.path.extend(seen, seconds)
         self.move_to(x, y, seconds)
-        self.weigh_credibility(time)
-        if self.region.overlap(self.rest) < self.tuning.same_place:
+        if self.region.overlap(self.rest) < SAME_PLACE:
             self.rest.copy(self.region)
             self.rest_time = time
 
@@ -135,25 +140,18 @@ class Member(Target):
     @kernel
     def pliancy(self, growing: bool, at_edge: bool, seconds: float) -> float:
         """How far, 0..1, a size follows the sighting's."""
+        tuning = self.tuning
         if self.crowded:
             if 2 * self.sighting.proof < self.area:
                 return 0.0
             return share(
-                seconds,
-                self.tuning.growing if growing and not self.is_settled() else self.tuning.resizing_in_company,
+                seconds, tuning.growing if growing and not self.is_settled() else tuning.resizing_in_cover
             )
         if at_edge or self.stage == TENTATIVE:
             return 1.0
-        moving = (
-            length(self.motion.velocity[ACROSS], self.motion.velocity[DOWN])
-            > self.tuning.moving * self.region.size()
-        )
+        # What stands still and shrinks has mostly had something put in its way.
         usual = (
-            self.tuning.growing
-            if growing
-            else self.tuning.shrinking
-            if moving
-            else self.tuning.shrinking_at_rest
+            tuning.growing if growing else tuning.shrinking if self.pace.moving else tuning.resizing_in_cover
         )
         return share(seconds, min(usual, YOUNGEST + self.alone))
 
@@ -166,18 +164,6 @@ class Member(Target):
         if not self.at_side:
             self.alone += seconds
             self.studied += seconds
-
-    @kernel
-    def weigh_credibility(self, time: float) -> None:
-        """Leaves and flags flutter, and get nowhere."""
-        area = self.sighting.area
-        change = abs(area - self.last_area) / max(area, self.last_area)
-        self.flutter += (change - self.flutter) * (self.tuning.flutter_rate if self.flutter > 0.0 else 1.0)
-        self.last_area = area
-        travelled = length(self.region.x - self.origin.x, self.region.y - self.origin.y) > self.region.size()
-        self.credible |= travelled or (
-            self.flutter < self.tuning.steady_flutter and time - self.born >= self.tuning.settling
-        )
 
     @kernel
     def shrink_to(self, x: float, y: float, width: float, height: float, area: int) -> None:

@@ -2,18 +2,30 @@
 
 from typing import ClassVar
 
-from edgetrack.foreground.background import Background
-from edgetrack.foreground.outline import NOTHING, THING, absorb, judge, peel
-from edgetrack.kernels.exact import length
+from edgetrack.foreground.background import HELD, PASSED, Background
+from edgetrack.foreground.blobs import Blob
+from edgetrack.foreground.outline import (
+    LIGHT,
+    NOTHING,
+    THING,
+    absorb,
+    forget_ghosts,
+    is_on_known_ground,
+    judge,
+    unrest,
+)
 from edgetrack.native import entry, kernel
+from edgetrack.profiles.crowd.foreground import IMPOSSIBLE
 from edgetrack.profiles.crowd.masked import WORKING_SIZE, MaskedProfile
 from edgetrack.profiles.crowd.member import Member
 from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Frame
-from edgetrack.tracking.target import COASTING, FREE, TRACKING
+from edgetrack.tracking.target import COASTING, FREE, TENTATIVE, TRACKING
 
-CREDIBLE_AREA = 4.0  # times the least
+SMALL = 4  # times the least area
+UNEARNED_SECONDS = 2.0  # for which a track may stand on what does not look like a thing
+UNSTIRRED_SECONDS = 8.0  # or on a thing that has never moved
 
 
 class MotionProfile(MaskedProfile):
@@ -29,105 +41,74 @@ class MotionProfile(MaskedProfile):
         self.background = Background(*WORKING_SIZE)
         self.still_seconds = settings.motion.still_seconds
         super().__init__(settings, self.background.thumbnail, settings.motion.smallest)
-        self.crowd.credible_area = CREDIBLE_AREA
+        self.crowd.bodies_hidden = True
 
     def set_background(self, image: Frame) -> None:
         self.background.set_background(self.picture)
-        self.background_given = True
+        self.background_given, self.crowd.bodies_hidden = True, False
 
     @entry
     def find_foreground(self, time: float) -> None:
         background, blobs = self.background, self.foreground.blobs
-        self.protect_targets()
-        strays, given = background.strays, background.given
+        for member in self.crowd.members:
+            under_way = (
+                member.stage == TENTATIVE and member.path.furthest > self.tuning.under_way * member.doubt
+            )
+            if under_way or TRACKING <= member.stage <= COASTING:
+                left, top, right, bottom = self.foreground.cells_of(member.region, self.tuning.protected)
+                background.cover(
+                    float(left),
+                    float(top),
+                    float(right),
+                    float(bottom),
+                    PASSED if under_way or member.pace.moving else HELD,
+                )
         background.update(self.picture, time)
+        forget_ghosts(background, blobs)
         for member in self.crowd.members:
-            if member.stage == TRACKING and time - member.rest_time > self.patience(member):
+            if member.stage == TRACKING and self.has_outstayed(member, time):
                 self.retire(member)
-        if background.unproven > 0.0:
-            self.doubt_slivers()
-            for blob in blobs.found[: self.find_blobs(background.mask)]:
-                peel(background, blobs, blob)
-        unclear = 0
         for label in range(self.find_blobs(background.mask)):
-            verdict = judge(background, blobs, blobs.found[label])
+            blob = blobs.found[label]
+            verdict = judge(background, blobs, blob)
             if verdict == NOTHING:
-                absorb(background, blobs, blobs.found[label])
+                absorb(background, blobs, blob)
             else:
-                self.foreground.admit(label, verdict == THING)
-                unclear += 0 if verdict == THING else blobs.found[label].area
-        if not given:
-            self.allow_for_lamp(background.strays - strays, unclear)
+                doubt = IMPOSSIBLE if verdict == LIGHT else self.doubt(blob, verdict == THING)
+                self.foreground.admit(label, doubt, verdict == THING)
 
     @kernel
-    def allow_for_lamp(self, rise: int, unclear: int) -> None:
-        """Much foreground at once, and mostly no thing, is a light that fills too little to move the gain."""
-        if rise > self.tuning.lamp * self.thumbnail.columns * self.thumbnail.rows and 2 * unclear > rise:
-            self.foreground.convincing[:] = 0
-            for y in range(self.thumbnail.rows):
-                for x in range(self.thumbnail.columns):
-                    if not self.is_on_target(x + 0.5, y + 0.5):
-                        self.background.absorb(x, y)
-
-    @kernel
-    def is_on_target(self, x: float, y: float) -> bool:
-        for member in self.crowd.members:
-            if member.is_active() and member.remoteness(x, y) < self.tuning.lamp_margin:
-                return True
-        return False
-
-    @kernel
-    def protect_targets(self) -> None:
-        for member in self.crowd.members:
-            if TRACKING <= member.stage <= COASTING and member.credible:
-                left, top, right, bottom = surroundings(member)
-                self.background.protect(left, top, right, bottom)
-
-    @kernel
-    def doubt_slivers(self) -> None:
-        """Someone who walks out of their own ghost shows in slivers first, which must stay easy to join."""
-        for member in self.crowd.members:
-            if (
-                member.is_active()
-                and distance_travelled(member) < self.tuning.sliver_reach * self.thumbnail.rows
-            ):
-                member.alone = min(member.alone, self.tuning.sliver_alone)
-
-    @kernel
-    def patience(self, member: Member) -> float:
-        """Seconds it may stay still. What has never moved is more probably a flaw in a learnt background."""
-        stirred = member.rest_time > member.born
-        side = self.smallest * min(self.thumbnail.columns, self.thumbnail.rows)
-        if member.area < CREDIBLE_AREA * side * side:  # so small that a change of shape would count as a move
-            stirred = distance_travelled(member) > member.region.size() + member.origin.size()
+    def doubt(self, blob: Blob, outlined: bool) -> float:
+        """How many of its own sizes a blob must travel to be believed."""
+        tuning, background, blobs = self.tuning, self.background, self.foreground.blobs
+        proven = outlined and (self.background_given or is_on_known_ground(background, blobs, blob))
+        restless = max(0.0, unrest(background, blob) - tuning.harmless_unrest)
+        ragged = max(0.0, blob.runs / (blob.bottom - blob.top) - tuning.harmless_strands)
+        fill = blob.area / ((blob.right - blob.left) * (blob.bottom - blob.top))
+        small = max(0.0, 1.0 - blob.area / (SMALL * self.foreground.least_area))
         return (
-            self.still_seconds
-            if stirred or self.background_given
-            else min(self.still_seconds, self.tuning.unstirred_seconds)
+            tuning.doubt_of_ghost * (not proven)
+            + tuning.doubt_of_unrest * restless
+            + tuning.doubt_of_strands * ragged
+            + tuning.doubt_of_gaps * max(0.0, tuning.harmless_fill - fill)
+            + tuning.doubt_of_small * small
+        )
+
+    @kernel
+    def has_outstayed(self, member: Member, time: float) -> bool:
+        still = time - member.rest_time
+        stirred = member.path.furthest > self.tuning.stirring or self.background_given
+        unearned = min(still, time - member.earned_time) > UNEARNED_SECONDS
+        return unearned or still > (
+            self.still_seconds if stirred else min(self.still_seconds, UNSTIRRED_SECONDS)
         )
 
     @kernel
     def retire(self, member: Member) -> None:
         """End the track of something that has become furniture."""
-        thumbnail = self.background.thumbnail
-        left, top, right, bottom = surroundings(member)
-        for y in range(max(int(top), 0), min(int(bottom) + 1, thumbnail.rows)):
-            for x in range(max(int(left), 0), min(int(right) + 1, thumbnail.columns)):
-                self.background.absorb(x, y)
+        left, top, right, bottom = self.foreground.cells_of(member.region, self.tuning.protected)
+        for y in range(top, bottom):
+            for x in range(left, right):
+                if self.background.mask[y, x]:
+                    self.background.absorb(x, y)
         member.stage = FREE
-
-
-@kernel
-def distance_travelled(member: Member) -> float:
-    return length(member.region.x - member.origin.x, member.region.y - member.origin.y)
-
-
-@kernel
-def surroundings(member: Member) -> tuple[float, float, float, float]:
-    """Left, top, right and bottom."""
-    region = member.region
-    across, down = (
-        region.width * member.tuning.protected_margin,
-        region.height * member.tuning.protected_margin,
-    )
-    return region.x - across, region.y - down, region.x + across, region.y + down

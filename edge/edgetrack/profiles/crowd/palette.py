@@ -5,32 +5,42 @@ import math
 import numpy as np
 
 from edgetrack.kernels.exact import clamp_int
+from edgetrack.kernels.thumbnail import LANES
 from edgetrack.native import Struct, kernel
-from edgetrack.native.buffers import FloatRows, Floats, zeros
+from edgetrack.native.buffers import Bytes, FloatRows, Floats, zeros
+from edgetrack.native.vectors import Vector, convert, splat, where
 
 BANDS = 3
 BRIGHTNESSES = 6  # by the square root, since most clothes are dark
 TINTS = 5  # on each of two opponent axes; the middle one is neutral
 SHADES = BRIGHTNESSES * TINTS * TINTS
-FAINT_TINT, STRONG_TINT = 5, 18  # hundredths of the brightness
-TINT_FLOOR = 60  # added to the brightness (0..1020), so that noise does not tint black
+FAINT_TINT, STRONG_TINT = (
+    80,
+    22,
+)  # a difference between channels counts from these fractions of the brightness
+TINT_FLOOR = 240  # added to the brightness (0..1020), so that noise does not tint black
 
 
 @kernel
-def tint(difference: int, brightness: int) -> int:
-    strength, whole = 400 * abs(difference), brightness + 4 * TINT_FLOOR
-    steps = (strength > FAINT_TINT * whole) + (strength > STRONG_TINT * whole)
-    return TINTS // 2 + (steps if difference > 0 else -steps)
+def one_where(condition: Vector) -> Vector:
+    return where(condition, splat(1, np.int16, LANES), 0)
 
 
 @kernel
-def shade_of(blue: int, green: int, red: int) -> int:
-    """A colour's bin, below SHADES."""
-    brightness = blue + 2 * green + red
-    level = int(math.sqrt(brightness) * (BRIGHTNESSES / 32))
-    return (level * TINTS + tint(red - green, brightness)) * TINTS + tint(
-        blue - (red + green) // 2, brightness
-    )
+def tint(difference: Vector, brightness: Vector) -> Vector:
+    strength, whole = abs(difference), brightness + TINT_FLOOR
+    steps = one_where(strength * FAINT_TINT > whole) + one_where(strength * STRONG_TINT > whole)
+    return where(difference > 0, steps, -steps) + TINTS // 2
+
+
+@kernel
+def shades_of(blue: Vector, green: Vector, red: Vector) -> Vector:
+    """The bins of LANES colours, each below SHADES."""
+    brightness, level = blue + green * 2 + red, splat(0, np.int16, LANES)
+    for step in range(1, BRIGHTNESSES):
+        level += one_where(brightness > 1024 * step * step // (BRIGHTNESSES * BRIGHTNESSES))
+    redness, blueness = tint(red - green, brightness), tint(blue - ((red + green) >> 1), brightness)
+    return convert((level * TINTS + redness) * TINTS + blueness, np.uint8)
 
 
 @kernel
@@ -54,9 +64,11 @@ class Palette(Struct):
             band[:] = 0.0
 
     @kernel
-    def count(self, band: int, shade: int) -> None:
-        self.shares[band, shade] += 1.0
-        self.counts[band] += 1.0
+    def count(self, band: int, shades: Bytes) -> None:
+        shares = self.shares[band]
+        for shade in shades:
+            shares[shade] += 1.0
+        self.counts[band] += len(shades)
 
     @kernel
     def normalise(self) -> None:

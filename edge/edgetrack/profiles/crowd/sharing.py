@@ -3,7 +3,6 @@
 import numpy as np
 
 from edgetrack.foreground.blobs import NO_RUN, Blob
-from edgetrack.kernels.exact import clamp_int, nearest
 from edgetrack.kernels.thumbnail import ON
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Floats, IntRows, Ints, zeros
@@ -23,7 +22,6 @@ class Sharer(Scratch):
     foreground: Foreground
     members: list[Member]
     claims: IntRows  # for each member and blob: the cells inside its guess, or 0 if too few to claim it
-    main_blob: Ints  # of each member: the one it has most of, or NO_BLOB
     owners: Ints  # the members that claim the blob in hand
     owner_count: int
     leftovers: ByteRows
@@ -35,7 +33,6 @@ class Sharer(Scratch):
         self.foreground = foreground
         self.members = members
         self.claims = zeros((len(members), MOST_BLOBS), np.int32)
-        self.main_blob = zeros(len(members), np.int32)
         self.owners = zeros(len(members), np.int32)
         self.leftovers = foreground.thumbnail.new_plane(np.uint8)
         self.least_leftover = zeros(MOST_BLOBS, np.float64)
@@ -45,14 +42,14 @@ class Sharer(Scratch):
         """Fill every active member's sighting, and `leftovers`."""
         for row in self.leftovers[: self.foreground.thumbnail.rows]:
             row[:] = 0
-        for index in range(len(self.members)):
-            self.claims[index][:] = 0
-            self.main_blob[index] = NO_BLOB
-            if self.members[index].is_active():
-                self.members[index].sighting.clear()
-                self.members[index].crowded = False
-                self.stake_claims(index)
-                self.part_company(index, seconds)
+        for member in self.members:
+            self.claims[member.slot][:] = 0
+            member.blob = NO_BLOB
+            if member.is_active():
+                member.sighting.clear()
+                member.crowded = False
+                self.stake_claims(member)
+                self.part_company(member, seconds)
         for label in range(self.foreground.blobs.count):
             if self.foreground.admitted[label]:
                 self.share_blob(label)
@@ -61,66 +58,40 @@ class Sharer(Scratch):
                 member.sighting.finish(self.foreground.thumbnail.columns, self.foreground.thumbnail.rows)
 
     @kernel
-    def stake_claims(self, index: int) -> None:
+    def stake_claims(self, member: Member) -> None:
         """A member claims a blob that lies mostly in its guess, or that fills much of it."""
-        member, claims, foreground = self.members[index], self.claims[index], self.foreground
-        guess, columns, rows = member.guess, foreground.thumbnail.columns, foreground.thumbnail.rows
-        half_width, half_height = (
-            guess.width * self.tuning.claim_width / 2,
-            guess.height * self.tuning.claim_height / 2,
-        )
-        left = clamp_int(nearest(guess.x - half_width), 0, columns)
-        right = clamp_int(nearest(guess.x + half_width), 0, columns)
-        top = clamp_int(nearest(guess.y - half_height), 0, rows)
-        for row in foreground.labels[top : clamp_int(nearest(guess.y + half_height), 0, rows)]:
+        claims, foreground, tuning = self.claims[member.slot], self.foreground, self.tuning
+        left, top, right, bottom = foreground.cells_of(member.guess, tuning.claim)
+        for row in foreground.labels[top:bottom]:
             for label in row[left:right]:
                 if label != NO_BLOB:
                     claims[label] += 1
-        most = 0
+        most, enough = 0, tuning.least_of_member * member.area
         for label in range(foreground.blobs.count):
-            if claims[label] < min(
-                self.tuning.least_of_blob * foreground.blobs.found[label].area,
-                self.tuning.least_of_member * member.area,
-            ):
+            if claims[label] < min(tuning.least_of_blob * foreground.blobs.found[label].area, enough):
                 claims[label] = 0
             if claims[label] > most:
-                most, self.main_blob[index] = claims[label], label
+                most, member.blob = claims[label], label
 
     @kernel
-    def part_company(self, index: int, seconds: float) -> None:
-        """Give up a second blob that is another member's, or that shows that two were taken for one."""
-        member, claims, found = self.members[index], self.claims[index], self.foreground.blobs.found
+    def part_company(self, member: Member, seconds: float) -> None:
+        """Give up a second blob that shows that two were taken for one."""
+        claims, found, tuning = self.claims[member.slot], self.foreground.blobs.found, self.tuning
         parted = False
         for label in range(self.foreground.blobs.count):
-            if label == self.main_blob[index] or claims[label] == 0:
+            if label == member.blob or claims[label] == 0:
                 continue
-            main, second = found[self.main_blob[index]], found[label]
-            if claims[label] < self.tuning.mostly_inside * second.area and self.is_under_another(
-                second, index
-            ):
-                claims[label] = 0
-            elif (
-                stand_apart(main, second) and main.area + second.area > self.tuning.parted_area * member.area
-            ):
+            main, second = found[member.blob], found[label]
+            if stand_apart(main, second) and main.area + second.area > tuning.parted_area * member.area:
                 parted = True
                 start, stop = gap_between(main, second)
                 if member.parted == 0.0:
                     member.gap_start, member.gap_stop = start, stop
                 is_post = max(abs(start - member.gap_start), abs(stop - member.gap_stop)) <= POST_SLACK
-                if (
-                    member.parted >= self.tuning.parting_seconds and not is_post
-                ) or member.stage == TENTATIVE:
+                if (member.parted >= tuning.parting and not is_post) or member.stage == TENTATIVE:
                     claims[label] = 0
                     keep_only(member, main)
         member.parted = member.parted + seconds if parted else 0.0
-
-    @kernel
-    def is_under_another(self, blob: Blob, index: int) -> bool:
-        for other in range(len(self.members)):
-            member = self.members[other]
-            if other != index and member.is_active() and member.remoteness(blob.x, blob.y) < 1.0:
-                return True
-        return False
 
     @kernel
     def share_blob(self, label: int) -> None:
@@ -143,16 +114,16 @@ class Sharer(Scratch):
         )
         for index in self.owners[: self.owner_count]:
             self.members[index].crowded |= contested and (
-                self.main_blob[index] == label or self.owner_count == 1
+                self.members[index].blob == label or self.owner_count == 1
             )
         run = blob.first_run
         while run != NO_RUN:
-            y = blobs.run_row[run]
-            for x in range(blobs.run_start[run], blobs.run_stop[run]):
-                if contested:
+            y, start, stop = blobs.run_row[run], blobs.run_start[run], blobs.run_stop[run]
+            if contested:
+                for x in range(start, stop):
                     self.share_cell(x, y)
-                else:
-                    self.give(first, x, y, True)
+            else:
+                self.give(first, y, start, stop, True)
             run = blobs.next_run[run]
 
     @kernel
@@ -173,12 +144,12 @@ class Sharer(Scratch):
         if winner == NOBODY:
             self.leftovers[y, x] = ON
         else:
-            self.give(self.members[winner], x, y, best > self.tuning.undisputed * second)
+            self.give(self.members[winner], y, x, x + 1, best > self.tuning.undisputed * second)
 
     @kernel
-    def give(self, member: Member, x: int, y: int, undisputed: bool) -> None:
-        member.sighting.take(x, y, member.band(y + 0.5), self.foreground.shades[y, x])
-        member.sighting.proof += undisputed
+    def give(self, member: Member, y: int, start: int, stop: int, undisputed: bool) -> None:
+        member.sighting.take(y, start, stop, member.band(y + 0.5), self.foreground.shades)
+        member.sighting.proof += undisputed * (stop - start)
 
 
 @kernel

@@ -5,6 +5,7 @@ import math
 from edgetrack.kernels.exact import floor
 from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, kernel
+from edgetrack.native.buffers import ByteRows
 from edgetrack.profiles.crowd.palette import Palette
 
 FAR = 1 << 20  # cells
@@ -18,6 +19,7 @@ class Span(Struct):
     stop: int
     added: int
     squares: int
+    mean: float
 
     @kernel
     def clear(self) -> None:
@@ -25,14 +27,15 @@ class Span(Struct):
         self.stop = self.added = self.squares = 0
 
     @kernel
-    def take(self, at: int) -> None:
-        self.start, self.stop = min(self.start, at), max(self.stop, at + 1)
-        self.added += at
-        self.squares += at * at
+    def take(self, start: int, stop: int, times: int) -> None:
+        cells, twice_middle = (stop - start) * times, start + stop - 1
+        self.start, self.stop = min(self.start, start), max(self.stop, stop)
+        self.added += cells * twice_middle // 2
+        self.squares += cells * (3 * twice_middle * twice_middle + (stop - start) * (stop - start) - 1) // 12
 
     @kernel
     def trim(self, cells: int) -> None:
-        mean = self.added / cells
+        self.mean = mean = self.added / cells
         reach = BULK * math.sqrt(max(0.0, self.squares / cells - mean * mean))
         self.start, self.stop = max(self.start, floor(mean - reach)), min(self.stop, floor(mean + reach) + 2)
 
@@ -67,11 +70,12 @@ class Sighting(Struct):
         self.palette.clear()
 
     @kernel
-    def take(self, x: int, y: int, band: int, shade: int) -> None:
-        self.area += 1
-        self.across.take(x)
-        self.down.take(y)
-        self.palette.count(band, shade)
+    def take(self, y: int, start: int, stop: int, band: int, shades: ByteRows) -> None:
+        """A run of cells."""
+        self.area += stop - start
+        self.across.take(start, stop, 1)
+        self.down.take(y, y + 1, stop - start)
+        self.palette.count(band, shades[y][start:stop])
 
     @kernel
     def finish(self, columns: int, rows: int) -> None:

@@ -13,6 +13,7 @@ from edgetrack.native.buffers import ByteRows, Ints, zeros
 from edgetrack.profiles.crowd.tuning import CrowdTuning
 
 NO_NECK = -1
+LEAST_PART = 0.25  # of the blob
 WIDEST_GAP = 0.1  # of two pieces' height together
 LEAST_SHARED = 0.7  # of the narrower piece's columns
 
@@ -33,7 +34,7 @@ class Surgeon(Scratch):
         any_cut = False
         for blob in blobs.found[: blobs.count]:
             self.measure(blobs, blob)
-            neck = self.thinnest_neck(blob, max(least_area, int(self.tuning.least_part * blob.area)))
+            neck = self.thinnest_neck(blob, max(least_area, int(LEAST_PART * blob.area)))
             run = blob.first_run
             while run != NO_RUN and neck != NO_NECK:
                 if blobs.run_start[run] <= neck < blobs.run_stop[run]:
