@@ -100,4 +100,4 @@ def test_only_what_is_selected_is_loaded():
     ).stdout
     searches = {path.partition(":")[0] for path in SEARCHES.values()}
     assert searches & set(loaded.split()) == {"edgetrack.search.annealed"}
-    assert "edgetrack.appearance.sequence" not in loaded.split()
+    assert "edgetrack.appearance.sequence.model" not in loaded.split()

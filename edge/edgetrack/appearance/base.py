@@ -1,15 +1,17 @@
 """What every model of a box's appearance offers, and the lattice on which boxes are searched."""
 
+import math
 from typing import TYPE_CHECKING, Self
 
-from edgetrack.kernels.exact import clamp, exp
+from edgetrack.kernels.exact import clamp, cos, exp, sin
 from edgetrack.kernels.model import Model
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
+from edgetrack.kernels.time_steps import usual_steps
 from edgetrack.limits import MAX_BOX_PICTURES, MIN_BOX_SIDE
 from edgetrack.native import entry, kernel
-from edgetrack.native.buffers import Floats, Ints
+from edgetrack.native.buffers import Floats
 
 if TYPE_CHECKING:
     from edgetrack.settings.tracker import TrackerSettings
@@ -20,8 +22,8 @@ X, Y, SCALE, ASPECT = range(BOX_DIMENSIONS)
 SCALE_STEP = 0.06  # natural logarithm of the growth of both sides
 ASPECT_STEP = 0.06  # the width grows by this as the height shrinks by it
 SHAPE_REACH = 3  # steps of scale or aspect either way
-NO_PROMISE = -1e30
-SURVEY_POINTS = 5  # across a box
+SCALE_GAIN = 0.25  # of the scale found in a frame. The box labels what is learnt, so haste makes drift.
+NEW_SCALE_GAIN = 0.75  # for a box met anew
 
 
 @kernel
@@ -38,6 +40,8 @@ class BoxAppearance(Model):
     steps_y: float
     reach_x: int
     reach_y: int
+    rest_seconds: float  # between scans, and between the lessons of a target that is sure
+    turning: float  # radians from the region looked at; set by `reshape`
 
     @classmethod
     def for_targets(cls, count: int, settings: "TrackerSettings") -> list[Self]:
@@ -53,44 +57,34 @@ class BoxAppearance(Model):
         """Prepare to score boxes around this region."""
 
     @entry
-    def refine(self, pose: Floats) -> None:
-        """Move the search's estimate to the peak nearby, if the model can score poses as well as states."""
+    def look_wide(self, picture: Picture, region: Region) -> None:
+        """As `look`, over as large a tile as the model can take in, and by its long-term memory."""
+        self.look(picture, region)
+
+    @entry
+    def reach(self, axis: int, is_wide: bool) -> int:
+        """How many lattice steps either way a look covers."""
+        return self.reach_x if axis == X else self.reach_y if axis == Y else SHAPE_REACH
+
+    @entry
+    def reshape(self, pose: Floats, seconds: float) -> None:
+        """Settle the shape of the search's estimate, this long after the last frame; 0 for a box met anew."""
+        pose[SCALE] *= SCALE_GAIN * math.sqrt(usual_steps(seconds)) if seconds else NEW_SCALE_GAIN
+        pose[ASPECT] = 0.0
 
     @kernel
     def locate(self, picture: Picture, looked_at: Region, pose: Floats, out: Region) -> None:
         """The box that a pose stands for. `out` may be `looked_at` itself."""
         wider, taller = stretch(pose[SCALE], pose[ASPECT])
+        across, down = pose[X] * looked_at.width / self.steps_x, pose[Y] * looked_at.height / self.steps_y
+        cosine, sine = cos(looked_at.turn), sin(looked_at.turn)
         out.place(
-            looked_at.x + pose[X] * looked_at.width / self.steps_x,
-            looked_at.y + pose[Y] * looked_at.height / self.steps_y,
+            looked_at.x + across * cosine - down * sine,
+            looked_at.y + across * sine + down * cosine,
             clamp(looked_at.width * wider, MIN_BOX_SIDE, MAX_BOX_PICTURES * picture.width),
             clamp(looked_at.height * taller, MIN_BOX_SIDE, MAX_BOX_PICTURES * picture.height),
         )
-
-    @entry
-    def survey_span(self, axis: int) -> float:
-        """How many box sides a survey covers along X or Y."""
-        return 2 * self.reach_x / self.steps_x if axis == X else 2 * self.reach_y / self.steps_y
-
-    @entry
-    def survey(self, picture: Picture, region: Region, state: Ints) -> float:
-        """Move the region to the best place on a coarse grid around it, and say how promising it is.
-
-        The target itself promises about 1. `state` is scratch. A survey may end the last look.
-        """
-        self.look(picture, region)
-        stride = max(1, int(min(self.steps_x, self.steps_y) / SURVEY_POINTS))
-        state[:] = 0
-        best, best_x, best_y = NO_PROMISE, 0, 0
-        for y in range(-self.reach_y, self.reach_y + 1, stride):
-            for x in range(-self.reach_x, self.reach_x + 1, stride):
-                state[X], state[Y] = x, y
-                fitness = self.fitness(state)
-                if fitness > best:
-                    best, best_x, best_y = fitness, x, y
-        region.x += best_x * region.width / self.steps_x
-        region.y += best_y * region.height / self.steps_y
-        return best
+        out.turn = looked_at.turn + self.turning
 
     @entry
     def likeness(self, pose: Floats) -> float:
@@ -107,13 +101,17 @@ class BoxAppearance(Model):
         """Let what was just learnt into the long-term memory: it surely was the target."""
 
     @entry
+    def adopt_shape(self) -> None:
+        """What was just learnt had the right size and aspect."""
+
+    @entry
     def recant(self) -> None:
         """Drop what was learnt but not memorised: it was not the target."""
 
     @entry
-    def shun(self, pose: Floats) -> None:
-        """Learn that this is not the target."""
+    def note(self, pose: Floats) -> None:
+        """The target was seen at this pose, in a frame that is not learnt from."""
 
     @entry
     def learn(self, pose: Floats, seconds: float, random: Random) -> None:
-        """Adapt to the target seen at this pose, as much as suits the time since the last frame."""
+        """Adapt to the target seen at this pose, as much as suits the time since it last did."""

@@ -40,6 +40,11 @@ class Picture(Scratch):
         return self.origin + y * self.row_stride
 
     @kernel
+    def row_reach(self) -> int:
+        """The greatest offset of a pixel from the start of its row."""
+        return max(0, (self.width - 1) * self.pixel_stride)
+
+    @kernel
     def colour_at(self, offset: int) -> tuple[int, int, int]:
         """Blue, green and red of the pixel at this offset in `data`."""
         step = self.channel_stride

@@ -1,18 +1,19 @@
-"""An upright box in the picture."""
+"""A box in the picture."""
 
 import math
 
-from edgetrack.kernels.exact import length
+from edgetrack.kernels.exact import cos, length, sin
 from edgetrack.native import Struct, kernel
 
 
 class Region(Struct):
-    """In pixels, where the top-left pixel spans 0..1 on both axes."""
+    """In pixels, where the top-left pixel spans 0..1 on both axes. Areas and overlaps ignore the turn."""
 
     x: float  # of the centre
     y: float
     width: float
     height: float
+    turn: float  # radians, clockwise; only the appearance `learned` turns boxes
 
     @kernel
     def place(self, x: float, y: float, width: float, height: float) -> None:
@@ -24,6 +25,7 @@ class Region(Struct):
     @kernel
     def copy(self, other: "Region") -> None:
         self.place(other.x, other.y, other.width, other.height)
+        self.turn = other.turn
 
     @kernel
     def size(self) -> float:
@@ -46,13 +48,22 @@ class Region(Struct):
         shared = self.shared_area(other)
         return shared / (self.width * self.height + other.width * other.height - shared)
 
+    @kernel
+    def share_within(self, width: int, height: int) -> float:
+        """How much of it, 0..1, is in a picture of this size."""
+        across = shared_length(self.x - width / 2, self.width, width) / self.width
+        return across * shared_length(self.y - height / 2, self.height, height) / self.height
+
     def place_box(self, box: tuple[float, float, float, float]) -> None:
         left, top, width, height = box
         self.place(left + width / 2, top + height / 2, width, height)
 
     def box(self) -> tuple[float, float, float, float]:
-        """As x, y, w, h from the top-left corner."""
+        """Upright, as x, y, w, h from the top-left corner. Of a turned box, the bounds of the ellipse in it."""
         width, height = self.width, self.height
+        if self.turn:
+            along, across = cos(self.turn), sin(self.turn)
+            width, height = length(width * along, height * across), length(width * across, height * along)
         return self.x - width / 2, self.y - height / 2, width, height
 
 

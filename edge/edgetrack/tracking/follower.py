@@ -2,19 +2,12 @@
 
 Each frame the appearance judges how well the best box goes on from the last: the sureness, in log odds. When that
 is doubtful, the target is also sought where a pan of the camera would have put it, and in the tile around. When it
-is low, the target coasts and nothing is learnt. After any doubt, nothing enters the long-term memory until the
-target is recognised for certain, or has been followed for a while.
+is low, the target coasts and nothing is learnt. Trust adds up the evidence that the box is on the target. A doubt
+costs it, nothing enters the long-term memory without it, and a box that only ever loses it is given up.
 """
 
-import math
-
-from edgetrack.appearance.base import (
-    ASPECT,
-    ASPECT_STEP,
-    SCALE,
-    BoxAppearance,
-)
-from edgetrack.kernels.exact import chance, log, log_odds_of
+from edgetrack.appearance.base import ASPECT, SCALE, BoxAppearance
+from edgetrack.kernels.exact import chance, log_odds_of
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
@@ -24,18 +17,19 @@ from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import Floats
 from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
-from edgetrack.search.motion import diffusion
+from edgetrack.search.motion import SHORTEST_STEP, diffusion
 from edgetrack.track import Point
 from edgetrack.tracking.gaze import Gaze
-from edgetrack.tracking.pursuit import Pursuit
 from edgetrack.tracking.scene import NO_CLAIM, Claim, Scene
 from edgetrack.tracking.scout import NO_EVIDENCE, Scout
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, Lifetimes, Target
 from edgetrack.tracking.tuning import FollowerTuning
 
-LONG_AGO = -1e300
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
-HURRY_SECONDS = 2.5  # after this long unseen, the search slows to a tile a frame
+PATROL_SECONDS = 1.5  # between scans while there is no doubt
+LEAST_INSIDE = 0.01
+INSIDE_RATE = 0.003  # a usual step; a target may stay partly out of the picture
+GIVEN = 1.5  # the evidence for a box that is given
 REUNION_STEPS = 2.0  # usual steps' worth of learning on finding the target
 
 
@@ -48,12 +42,13 @@ class Follower(Target):
     scene: Scene
     claim: Claim
     scout: Scout
-    pursuit: Pursuit
     time: float  # of the last frame
     best: Region  # the pose as a box
-    first_aspect: float
+    last_lesson: float  # when it last weighed the evidence
+    last_scan: float
+    usual_inside: float  # the share of the box that is in the picture
     evidence: float  # a running mean
-    probation_ends: float
+    trust: float  # log odds times seconds
     was_alone: bool  # boxes that were given on top of each other may stay so
     tuning: FollowerTuning
 
@@ -74,8 +69,7 @@ class Follower(Target):
         self.filter, self.sight, self.pose = gaze.filter, gaze.sight, gaze.pose
         self.scene = scene
         self.claim = claim
-        self.scout = Scout(appearance, scene)
-        self.pursuit = Pursuit(gaze, self.scout)
+        self.scout = Scout(gaze, scene)
         self.best = Region()
 
     @entry
@@ -84,21 +78,22 @@ class Follower(Target):
         self.scene.enter(picture, time)
         self.appear(region, time, kept)
         self.time = time
-        self.probation_ends = LONG_AGO
-        self.first_aspect = region.width / region.height
-        self.evidence = self.tuning.recognised
+        self.trust = self.tuning.most_trust
+        self.last_lesson, self.last_scan = time, time - PATROL_SECONDS / 2
+        self.usual_inside = max(region.share_within(picture.width, picture.height), LEAST_INSIDE)
+        self.evidence = GIVEN
         self.was_alone = False
-        self.scene.stake(self.claim, region, self.tuning.recognised)
+        self.scene.stake(self.claim, region, GIVEN)
         self.sight.copy(region)
         self.best.copy(region)
-        self.scout.forget()
+        self.scout.begin(picture, region)
         self.appearance.start(picture, region, self.filter.random)
-        self.gaze.pose_problem(1.0)
+        self.gaze.pose_problem(False, 1.0)
         self.filter.restart()
 
     @entry
     def update(self, picture: Picture, time: float, looks: int) -> None:
-        """Follow the target into this frame. If it is lost, spend up to `looks` surveys on finding it."""
+        """Follow the target into this frame. If it is lost, look for it unless `looks` is 0."""
         self.scene.enter(picture, time)
         seconds = time - self.time
         self.time = time
@@ -106,22 +101,23 @@ class Follower(Target):
         if self.stage != LOST:
             self.follow(picture, seconds)
         elif looks > 0:
-            self.find(picture, looks if time - self.last_seen < HURRY_SECONDS else 1)
+            self.find(picture)
         else:
             self.mark_missed(time)
 
     @entry
     def correct(self, picture: Picture, region: Region, time: float) -> None:
-        """The target is known to be here. Keep its id, its velocity and what was learnt."""
+        """The target is known to be here. Keep its id, its velocity, its turn and what was learnt."""
         if self.stage == LOST:
             self.jump_to(region)
-        self.region.copy(region)
+        self.region.place(region.x, region.y, region.width, region.height)
         self.motion.position[ACROSS], self.motion.position[DOWN] = region.x, region.y
         self.time = time
-        self.first_aspect = region.width / region.height
-        self.settle(picture, self.tuning.recognised)
+        self.settle(picture, GIVEN)
+        self.appearance.adopt_shape()
+        self.usual_inside = max(region.share_within(picture.width, picture.height), LEAST_INSIDE)
         self.appearance.memorise(REUNION_STEPS * USUAL_STEP, self.filter.random)
-        self.probation_ends = LONG_AGO
+        self.trust = self.tuning.most_trust
 
     @entry
     def likeness_at(self, picture: Picture, region: Region) -> float:
@@ -129,98 +125,96 @@ class Follower(Target):
         self.scout.found.copy(region)
         return chance(self.scout.inspect(picture))
 
-    @kernel
+    @entry
     def try_at(self, picture: Picture, x: float, y: float, seconds: float) -> float:
         """Set `pose` and `best` to the target's next box, were it near (x, y), and return the sureness."""
+        tuning, pose = self.tuning, self.pose
         self.gaze.search(picture, x, y, self.region, diffusion(seconds))
-        pose, steps = self.pose, usual_steps(seconds)
-        strayed = log(self.region.width / self.region.height / self.first_aspect) / (2 * ASPECT_STEP)
-        pose[SCALE] *= self.tuning.scale_gain * math.sqrt(steps)
-        pose[ASPECT] = (
-            pose[ASPECT] * self.tuning.aspect_gain * math.sqrt(steps)
-            - self.tuning.aspect_return * steps * strayed
-        )
+        if self.leaving(picture, self.sight) > tuning.whole:
+            pose[SCALE] = pose[ASPECT] = 0.0  # or the box would shrink onto what stays behind
+        else:
+            self.appearance.reshape(pose, max(seconds, SHORTEST_STEP))
         self.appearance.locate(picture, self.sight, pose, self.best)
-        swerve = (
-            self.tuning.swerve_cost * self.sight.sizes_to(self.best) / diffusion(self.time - self.last_seen)
-        )
         return (
             log_odds_of(self.appearance.continuity(pose))
-            - swerve
-            + self.tuning.slow_frame_allowance * max(steps - 1.0, 0.0)
+            - tuning.swerve_cost * self.sight.sizes_to(self.best) / diffusion(self.time - self.last_seen)
+            - tuning.leaving_cost * self.leaving(picture, self.best)
+            + tuning.slow_frame_allowance * max(usual_steps(seconds) - 1.0, 0.0)
         )
+
+    @kernel
+    def leaving(self, picture: Picture, box: Region) -> float:
+        """The share of a box, 0..1, that has lately crossed the picture's edge."""
+        return max(0.0, 1.0 - box.share_within(picture.width, picture.height) / self.usual_inside)
 
     @kernel
     def try_expected(self, picture: Picture, seconds: float) -> float:
         """Where the motion model expects it or, failing that, where it would be had only the camera moved."""
-        x, y = (
-            self.motion.expected(ACROSS, self.tuning.momentum * seconds),
-            self.motion.expected(DOWN, self.tuning.momentum * seconds),
-        )
-        sureness, pan = self.try_at(picture, x, y, seconds), self.scene.pan
-        if sureness > self.tuning.doubtful:
+        tuning, pan = self.tuning, self.scene.pan
+        x = self.motion.expected(ACROSS, tuning.momentum * seconds)
+        y = self.motion.expected(DOWN, tuning.momentum * seconds)
+        sureness = self.try_at(picture, x, y, seconds)
+        if sureness > tuning.doubtful:
             return sureness
         pan.measure(picture)
         panned_x, panned_y = self.region.x + pan.x, self.region.y + pan.y
         if abs(panned_x - x) < self.region.width / 2 and abs(panned_y - y) < self.region.height / 2:
             return sureness
         panned = self.try_at(picture, panned_x, panned_y, seconds)
-        return panned if panned > max(sureness, self.tuning.pan_sure) else self.try_at(picture, x, y, seconds)
+        return panned if panned > max(sureness, tuning.pan_sure) else self.try_at(picture, x, y, seconds)
 
     @kernel
     def follow(self, picture: Picture, seconds: float) -> None:
-        """Measure, judge, look for a rival if in doubt, and then accept the box or coast."""
-        tuning, unseen = self.tuning, self.time - self.last_seen
-        sureness, evidence = self.measure(picture, seconds)
+        """Measure, judge, accept the box or coast, and look for a rival if in doubt."""
+        tuning, unseen, since = self.tuning, self.time - self.last_seen, self.time - self.last_lesson
+        sureness = self.try_expected(picture, seconds)
+        if since < self.appearance.rest_seconds and sureness > tuning.sure and self.stage != COASTING:
+            self.accept(seconds)
+            self.appearance.note(self.pose)
+            return
+        self.last_lesson = self.time
+        evidence = self.scout.weigh(picture, self.best)
+        sureness += tuning.evidence_share * evidence
+        self.weigh_trust(sureness, evidence, usual_steps(since))
+        if self.gives_way() or self.trust < -tuning.give_up or self.leaving(picture, self.best) > tuning.gone:
+            sureness = evidence = NO_EVIDENCE
         needed = (
             tuning.seen_again + tuning.seen_again_growth * unseen if self.stage == COASTING else tuning.seen
         )
-        self.confidence = chance(sureness - needed)
-        doubtful = sureness < max(tuning.doubtful, needed) or self.may_have_slipped(evidence)
-        if doubtful and self.takes_rival(picture, evidence, sureness >= needed, seconds):
-            return
-        if sureness < needed:
-            if evidence <= self.scout.bar(self.region, self.best, unseen) + tuning.resume_margin:
-                self.miss(sureness, seconds)
-                return
-            self.confidence = 0.5
-        if doubtful:
-            self.appearance.look(picture, self.sight)
-        self.accept(seconds)
-        if not doubtful:
-            self.scout.patrol(picture, self.region)
-
-    @kernel
-    def measure(self, picture: Picture, seconds: float) -> tuple[float, float]:
-        """Set `best` to the target's next box, and return the sureness and the evidence there."""
-        sureness = self.try_expected(picture, seconds)
-        evidence = log_odds_of(self.appearance.likeness(self.pose))
-        sureness += self.tuning.evidence_share * evidence
-        self.weigh_trust(sureness, evidence, seconds)
-        return (NO_EVIDENCE, NO_EVIDENCE) if self.gives_way() else (sureness, evidence)
-
-    @kernel
-    def weigh_trust(self, sureness: float, evidence: float, seconds: float) -> None:
-        self.evidence += self.tuning.standing_rate * usual_steps(seconds) * (evidence - self.evidence)
-        slipping = (
-            evidence < self.tuning.slipping
-            and self.time >= self.probation_ends + self.tuning.slip_pause_seconds
-        )
-        if sureness < self.tuning.untrusted or slipping:
-            self.probation_ends = self.time + self.tuning.probation_seconds
-        elif (
-            min(evidence, self.evidence)
-            > self.tuning.recognised + self.tuning.bar_per_clutter * self.scout.clutter
+        resumes = evidence > self.scout.bar(self.region, self.best, unseen) + tuning.resume_margin
+        is_seen = sureness >= needed or resumes
+        if is_seen:
+            self.accept(seconds)
+            self.learn(picture, since)
+        may_have_slipped = self.trust < 0.0 and evidence < tuning.slipped
+        pause = tuning.probe_seconds if may_have_slipped else PATROL_SECONDS
+        if self.time > self.last_scan + (
+            self.appearance.rest_seconds if sureness < max(tuning.doubtful, needed) else pause
         ):
-            self.probation_ends = LONG_AGO
+            self.last_scan = self.time
+            if self.trust > 0.0 and is_seen:
+                self.scout.patrol(picture, self.region)
+            elif self.takes_rival(picture, evidence, is_seen, unseen, seconds):
+                return
+        if not is_seen:
+            self.miss(sureness, seconds)
+        self.set_confidence(sureness)
 
     @kernel
-    def may_have_slipped(self, evidence: float) -> bool:
-        return (
-            evidence < self.tuning.slipped
-            and self.time < self.probation_ends
-            and self.scene.pan.frames % 2 == 0
-        )
+    def set_confidence(self, sureness: float) -> None:
+        """The chance that the box is on the target, kept on the side of a half that the stage stands for."""
+        tuning = self.tuning
+        odds = tuning.confidence + tuning.confidence_per_sureness * sureness
+        odds += tuning.confidence_per_evidence * self.evidence + tuning.confidence_per_trust * self.trust
+        self.confidence = chance(max(odds, 0.0) if self.last_seen == self.time else min(odds, -1e-3))
+
+    @kernel
+    def weigh_trust(self, sureness: float, evidence: float, steps: float) -> None:
+        tuning = self.tuning
+        self.evidence += tuning.standing_rate * steps * (evidence - self.evidence)
+        self.trust = min(self.trust + steps * USUAL_STEP * (evidence - tuning.slipping), tuning.most_trust)
+        if sureness < tuning.untrusted:
+            self.trust = min(self.trust, -tuning.probation)
 
     @kernel
     def gives_way(self) -> bool:
@@ -231,18 +225,21 @@ class Follower(Target):
         return self.was_alone and strongest > (NO_CLAIM if self.stage == COASTING else self.evidence)
 
     @kernel
-    def takes_rival(self, picture: Picture, evidence: float, would_do: bool, seconds: float) -> bool:
-        scout, unseen = self.scout, self.time - self.last_seen
-        rival = scout.look_around(picture, self.sight, self.best)
-        is_smooth = self.stage != COASTING and self.confidence > self.tuning.smooth_confidence
-        if rival <= scout.rival_bar(self.region, unseen, evidence, would_do, is_smooth):
+    def takes_rival(
+        self, picture: Picture, evidence: float, would_do: bool, unseen: float, seconds: float
+    ) -> bool:
+        scout, tuning = self.scout, self.tuning
+        scout.found.copy(self.region)
+        rival = scout.look_around(picture, self.best)
+        bar = scout.bar(self.region, scout.found, unseen) - tuning.slip_allowance * would_do
+        if rival <= max(evidence + tuning.incumbent_margin * would_do, bar):
             return False
-        if self.stage == COASTING:
+        if self.stage == COASTING or would_do:
             self.jump_to(scout.found)
         else:
             self.region.copy(scout.found)
             self.move_to(scout.found.x, scout.found.y, seconds)
-        self.reunite(picture, rival)
+        self.reunite(picture, rival, tuning.probation)
         return True
 
     @kernel
@@ -251,9 +248,15 @@ class Follower(Target):
         self.move_to(self.best.x, self.best.y, seconds)
         self.mark_seen(self.time)
         self.scene.stake(self.claim, self.region, self.evidence)
+
+    @kernel
+    def learn(self, picture: Picture, seconds: float) -> None:
         self.appearance.learn(self.pose, seconds, self.filter.random)
-        if self.time >= self.probation_ends:
+        if self.trust > 0.0 and self.leaving(picture, self.best) < self.tuning.whole:
             self.appearance.memorise(seconds, self.filter.random)
+            self.scout.trust(picture, self.region)
+        inside = self.best.share_within(picture.width, picture.height)
+        self.usual_inside += INSIDE_RATE * usual_steps(seconds) * (inside - self.usual_inside)
         self.scene.stopwatch.lap(LEARN)
 
     @kernel
@@ -265,31 +268,35 @@ class Follower(Target):
         self.mark_missed(self.time)
         if self.stage == LOST:
             self.jump_to(self.region)
-            self.pursuit.begin(self.region)
+            self.appearance.recant()
+            self.scout.lose(self.region)
 
     @kernel
-    def find(self, picture: Picture, tiles: int) -> None:
-        if self.pursuit.finds(picture, self.region, self.time - self.last_seen, tiles):
-            self.jump_to(self.pursuit.candidate)
-            self.reunite(picture, self.pursuit.evidence)
+    def find(self, picture: Picture) -> None:
+        is_due = self.scout.has_candidate or self.time > self.last_scan + self.appearance.rest_seconds
+        self.last_scan = self.time if is_due else self.last_scan
+        if is_due and self.scout.finds(picture, self.time - self.last_seen):
+            self.jump_to(self.scout.found)
+            self.reunite(picture, self.scout.evidence, self.tuning.found_probation)
         else:
             self.confidence = 0.0
             self.mark_missed(self.time)
         self.scene.stopwatch.lap(FIND)
 
     @kernel
-    def reunite(self, picture: Picture, evidence: float) -> None:
+    def reunite(self, picture: Picture, evidence: float, probation: float) -> None:
         """The target is at `region`, so whatever was learnt since the last doubt was something else."""
         self.appearance.recant()
-        self.probation_ends = self.time + self.tuning.probation_seconds
+        self.trust = -probation
         self.settle(picture, evidence)
 
-    @kernel
+    @entry
     def settle(self, picture: Picture, evidence: float) -> None:
         """Go on from `region`."""
         self.mark_seen(self.time)
         self.evidence = evidence
-        self.confidence = max(chance(evidence), 0.5)
+        self.last_lesson = self.time
+        self.set_confidence(evidence)
         self.scene.stake(self.claim, self.region, evidence)
         self.sight.copy(self.region)
         self.pose[:] = 0.0

@@ -16,7 +16,7 @@ from edgetrack.tracking.profile import Profile
 from edgetrack.tracking.scene import Scene
 from edgetrack.tracking.target import FREE, LOST, TRACKING, Target
 
-FINDING_LOOKS = 2  # surveys a frame, for all lost targets together
+FINDING_LOOKS = 1  # tiles a frame, for all lost targets together
 
 
 class FollowingProfile(Profile):

@@ -81,7 +81,7 @@ def test_who_comes_in_over_an_edge_and_leaves_over_another_has_one_id(script, de
     frames = [room()] * 30 + [scene(((*route(n), 70, 150), RED)) for n in range(50)]
     history = play(Tracker("objects", detector={"delay_seconds": delay}), frames, 10)
     assert {track.id for tracks in history for track in tracks} == {1}
-    assert history[45][0].box[2:] == pytest.approx((70, 150), rel=0.25) and history[-1][0].state == "lost"
+    assert history[50][0].box[2:] == pytest.approx((70, 150), rel=0.15) and history[-1][0].state == "lost"
 
 
 @pytest.mark.parametrize("delay", [0, 0.25, 0.5])

@@ -1,8 +1,7 @@
-"""Sixteen integer channels over a window, summed into cells through one interleaved integral image.
+"""Sixteen integer channels over a window, summed into overlapping cells.
 
-The window's pixels are pooled into 2x2 blocks, and a cell is 3x3 blocks. All sixteen channels of a block lie
-side by side, so that one vector instruction handles them. The integral has 16-bit lanes and wraps: a cell's sum
-is exact all the same, because it fits.
+The window's pixels are pooled into 2x2 blocks, and a cell is 2x2 blocks. All sixteen channels of a cell lie side by
+side, so that one vector instruction handles them.
 """
 
 import numpy as np
@@ -10,33 +9,25 @@ import numpy as np
 from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.integral import integrate
 from edgetrack.kernels.picture import Picture
+from edgetrack.kernels.region import Region
 from edgetrack.kernels.window import PIXEL_BYTES, Window, unpack
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Bytes, IntRows, ShortRows, Shorts, zeros
-from edgetrack.native.vectors import (
-    Vector,
-    convert,
-    load,
-    maximum,
-    minimum,
-    shuffle,
-    splat,
-    store,
-    total,
-)
+from edgetrack.native.vectors import Vector, convert, load, maximum, minimum, shuffle, splat, store, total
 
 CHANNELS = 16
 EAST, SOUTH_EAST, SOUTH, SOUTH_WEST, WEST, NORTH_WEST, NORTH, NORTH_EAST = range(8)  # where it gets brighter
 BRIGHT, DARK, REDDISH, GREENISH, BLUISH, YELLOWISH, LIKELIHOOD, EDGES = range(8, CHANNELS)
 
 BLOCK = 2  # window pixels
-CELL = 3  # blocks
+CELL = 2  # blocks
 GROUP = 16  # blocks handled at once
 GROUP_PIXELS = GROUP * BLOCK
 GROUP_BYTES = GROUP_PIXELS * PIXEL_BYTES
 BLOCK_LIMIT = 224  # of any channel; a cell's sum then stays under 2**11
 COLOUR_BINS = 4096  # 16 levels each of blue, green and red
 
+LEAST_CONTRAST = 6.0  # levels, added to the contrast so that noise is not magnified
 DIAGONAL_GAIN = 22  # sixteenths: the square root of 2
 PIXEL_CEILING = BLOCK_LIMIT / (BLOCK * BLOCK) * 256  # in 256ths
 
@@ -55,6 +46,7 @@ def pooled(upper: Vector, lower: Vector) -> Vector:
 class Channels(Scratch):
     columns: int  # blocks across the window: a whole number of groups
     rows: int  # blocks down the window
+    pixel: Region  # the window's central one, in the picture
     window: Window
     luma: ShortRows  # 0..1020 a pixel, with the edge repeated once all round
     block_luma: ShortRows
@@ -63,14 +55,16 @@ class Channels(Scratch):
     colour_bins: ShortRows
     likelihood: ByteRows  # 0..255 that a block's colour is the target's
     likelihood_integral: IntRows
+    salience_integral: IntRows  # of that mixed with what moves
+    contrast: float  # levels
     planes: ShortRows  # one group, channel by channel; two rows to transpose between
-    integral: ShortRows
+    blocks: ShortRows  # the last two rows
     cells: ShortRows  # the cell whose top-left block is at each position
     tuning: LearnedTuning
 
     def __init__(self, columns: int, most_rows: int) -> None:
         self.tuning = LearnedTuning.shared()
-        self.columns = columns
+        self.pixel = Region()
         self.window = Window(columns * BLOCK, most_rows * BLOCK)
         self.luma = zeros((most_rows * BLOCK + 2, columns * BLOCK + GROUP), np.int16)
         self.block_luma = zeros((most_rows, columns), np.int16)
@@ -79,15 +73,24 @@ class Channels(Scratch):
         self.colour_bins = zeros((most_rows, columns), np.int16)
         self.likelihood = zeros((most_rows, columns), np.uint8)
         self.likelihood_integral = zeros((most_rows + 1, columns + 1), np.int32)
+        self.salience_integral = zeros((most_rows + 1, columns + 1), np.int32)
         self.planes = zeros((2, GROUP * CHANNELS), np.int16)
-        self.integral = zeros((most_rows + 1, (columns + 1) * CHANNELS), np.int16)
+        self.blocks = zeros((2, columns * CHANNELS), np.int16)
         self.cells = zeros((most_rows, columns * CHANNELS), np.int16)
 
     @entry
-    def read(self, picture: Picture, x: float, y: float, step_x: float, step_y: float, rows: int) -> None:
-        """Sample the surroundings of (x, y), and find their colours. Steps are picture pixels a block."""
-        self.rows = rows
-        self.window.sample(picture, x, y, step_x / BLOCK, step_y / BLOCK, self.columns * BLOCK, rows * BLOCK)
+    def read(self, picture: Picture, block: Region, columns: int, rows: int, rough_step: float) -> None:
+        """Sample so many blocks around this one, roughly if the pixels lie further apart than `rough_step`."""
+        self.columns, self.rows, pixel = columns, rows, self.pixel
+        pixel.copy(block)
+        pixel.width, pixel.height = block.width / BLOCK, block.height / BLOCK
+        is_rough = pixel.size() > rough_step
+        if is_rough or pixel.turn:
+            self.window.sample_turned(picture, pixel, columns * BLOCK, rows * BLOCK, is_rough)
+        else:
+            self.window.sample(
+                picture, pixel.x, pixel.y, pixel.width, pixel.height, columns * BLOCK, rows * BLOCK
+            )
         for row in range(rows):
             for column in range(0, self.columns, GROUP):
                 self.read_group(row, column)
@@ -115,23 +118,24 @@ class Channels(Scratch):
         store(self.colour_bins[row], column, ((blue >> 4) << 8) | ((green >> 4) << 4) | (red >> 4))
 
     @entry
-    def describe(self, colour_table: Bytes) -> None:
-        """Fill `cells` and `likelihood_integral`, given each colour bin's likelihood of being the target's."""
+    def describe(self, colour_odds: Bytes) -> None:
+        """Fill `cells` and `likelihood_integral`, given the odds, 0..255, that each colour is the target's."""
+        mean, contrast, texture = self.measure_light()
+        self.contrast = contrast + LEAST_CONTRAST
+        luma_gain = int(self.tuning.luma_gain / self.contrast)
+        knee = texture * self.tuning.knee_per_texture + self.tuning.least_knee
         for row in range(self.rows):
             bins, likelihood = self.colour_bins[row], self.likelihood[row]
             for column in range(self.columns):
-                likelihood[column] = colour_table[bins[column]]
+                likelihood[column] = colour_odds[bins[column]]
         integrate(self.likelihood, self.columns, self.rows, self.likelihood_integral)
-        mean, contrast, texture = self.measure_light()
-        knee = texture * self.tuning.knee_per_texture + self.tuning.least_knee
-        luma_gain = int(self.tuning.luma_gain / (contrast + self.tuning.least_contrast))
         for row in range(self.rows):
-            running = splat(0, np.int16, CHANNELS)
             for column in range(0, self.columns, GROUP):
                 self.gradient_planes(row, column, knee)
                 self.colour_planes(row, column, mean, luma_gain)
-                running = self.integrate_group(row, column, running)
-        self.sum_cells()
+                self.transpose(self.blocks[row & 1][column * CHANNELS :])
+            if row > 0:
+                self.sum_cells(self.cells[row - 1])
 
     @kernel
     def measure_light(self) -> tuple[int, float, float]:
@@ -205,27 +209,23 @@ class Channels(Scratch):
         self.put(LIKELIHOOD, likelihood * self.tuning.likelihood_gain >> 4)
 
     @kernel
-    def integrate_group(self, row: int, column: int, running: Vector) -> Vector:
-        """Add a group to the integral, given its row's sum so far; return the new sum."""
-        blocks = self.planes[0]
-        for _ in range(2):  # four perfect shuffles transpose 16x16
-            perfect_shuffle(blocks, self.planes[1])
-            perfect_shuffle(self.planes[1], blocks)
-        above, below = self.integral[row], self.integral[row + 1]
-        for block in range(GROUP):
-            running += load(blocks, block * CHANNELS, CHANNELS)
-            at = (column + block + 1) * CHANNELS
-            store(below, at, load(above, at, CHANNELS) + running)
-        return running
+    def transpose(self, blocks: Shorts) -> None:
+        """From a group's planes to its blocks: four perfect shuffles transpose 16x16."""
+        first, second = self.planes[0], self.planes[1]
+        perfect_shuffle(first, second)
+        perfect_shuffle(second, first)
+        perfect_shuffle(first, second)
+        perfect_shuffle(second, blocks)
 
     @kernel
-    def sum_cells(self) -> None:
-        for row in range(self.rows - CELL + 1):
-            top, bottom, cells = self.integral[row], self.integral[row + CELL], self.cells[row]
-            for left in range(0, (self.columns - CELL + 1) * CHANNELS, CHANNELS):
-                right = left + CELL * CHANNELS
-                before = load(bottom, left, CHANNELS) - load(top, left, CHANNELS)
-                store(cells, left, load(bottom, right, CHANNELS) - load(top, right, CHANNELS) - before)
+    def sum_cells(self, cells: Shorts) -> None:
+        """Doubled, so that blending them loses less."""
+        upper, lower = self.blocks[0], self.blocks[1]
+        left = load(upper, 0, CHANNELS) + load(lower, 0, CHANNELS)
+        for at in range(CHANNELS, self.columns * CHANNELS, CHANNELS):
+            right = load(upper, at, CHANNELS) + load(lower, at, CHANNELS)
+            store(cells, at - CHANNELS, (left + right) << 1)
+            left = right
 
 
 @kernel

@@ -7,36 +7,24 @@ from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.exact import clamp_int, nearest
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import Bytes, Singles, zeros
-from edgetrack.native.vectors import convert, load, splat, square_root, store, total
+from edgetrack.native.vectors import convert, load, store
 
 LANES = 16
 CERTAIN = 255
-FIXED_ONE = 65536
 
 
 @kernel
 def span(centre: float, length: float, limit: int) -> tuple[int, int]:
-    return clamp_int(nearest(centre - length / 2), 0, limit), clamp_int(
-        nearest(centre + length / 2), 0, limit
-    )
+    first, last = nearest(centre - length / 2), nearest(centre + length / 2)
+    return clamp_int(first, 0, limit), clamp_int(last, 0, limit)
 
 
 @kernel
 def blend_histogram(histogram: Singles, other: Singles, rate: float) -> None:
     """A trace is always left: shares that fade to subnormal numbers make some processors very slow."""
     for at in range(0, COLOUR_BINS, LANES):
-        store(
-            histogram, at, load(histogram, at, LANES) * (1.0 - rate) + load(other, at, LANES) * rate + 1e-12
-        )
-
-
-@kernel
-def bhattacharyya(first: Singles, second: Singles) -> float:
-    """How alike two histograms are, 0..1."""
-    added = splat(0.0, np.float32, LANES)
-    for at in range(0, COLOUR_BINS, LANES):
-        added += square_root(load(first, at, LANES) * load(second, at, LANES))
-    return total(convert(added * FIXED_ONE, np.int32)) / FIXED_ONE
+        blended = load(histogram, at, LANES) * (1.0 - rate) + load(other, at, LANES) * rate
+        store(histogram, at, blended + 1e-12)
 
 
 class ColourOdds(Scratch):

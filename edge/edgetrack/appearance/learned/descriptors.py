@@ -1,7 +1,5 @@
 """Arithmetic on descriptors: the sixteen channels of each cell of a grid, laid end to end."""
 
-import math
-
 import numpy as np
 
 from edgetrack.appearance.learned.channels import CHANNELS
@@ -26,24 +24,18 @@ def as_shorts(floats: Vector) -> Vector:
 
 
 @kernel
-def lane_products(first: Shorts, second: Shorts) -> Vector:
-    """The dot product over the length of `first`, kept apart for each pair of channels."""
+def dot(first: Shorts, second: Shorts) -> int:
+    """Over the length of `first`. Cells are under 2**11 and weights under 2**12, so each lane's sum fits 31 bits."""
     added = splat(0, np.int32, PAIRS)
     for at in range(0, len(first), CHANNELS):
         added += pair_products(load(first, at, CHANNELS), load(second, at, CHANNELS))
-    return added
+    return total(convert(added, np.int64))
 
 
 @kernel
-def dot(first: Shorts, second: Shorts) -> int:
-    """Cells are under 2**11 and weights under 2**12, so a lane's sum over every cell fits 31 bits."""
-    return total(convert(lane_products(first, second), np.int64))
-
-
-@kernel
-def cosine(shared: int, first_energy: int, second_energy: int) -> float:
-    """From a dot product and the two squared lengths."""
-    return shared / math.sqrt((first_energy + NOISE_ENERGY) * (second_energy + NOISE_ENERGY))
+def subtract(first: Shorts, second: Shorts, out: Shorts) -> None:
+    for at in range(0, len(first), CHANNELS):
+        store(out, at, load(first, at, CHANNELS) - load(second, at, CHANNELS))
 
 
 @kernel

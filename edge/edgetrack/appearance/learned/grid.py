@@ -10,45 +10,45 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgetrack.appearance.base import SHAPE_REACH, stretch
+from edgetrack.appearance.base import stretch
 from edgetrack.appearance.learned.channels import CELL, CHANNELS, Channels
 from edgetrack.appearance.learned.colour_odds import CERTAIN
-from edgetrack.appearance.learned.descriptors import PAIRS
+from edgetrack.appearance.learned.descriptors import MOST_CELLS, PAIRS
 from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.exact import clamp_int, exp, nearest
 from edgetrack.kernels.integral import box_sum, fractional_box
-from edgetrack.kernels.region import shared_length
+from edgetrack.kernels.picture import Picture
+from edgetrack.kernels.region import Region, shared_length
 from edgetrack.native import Struct, entry, kernel
-from edgetrack.native.buffers import Floats, IntRows, Ints, Shorts, zeros
-from edgetrack.native.vectors import (
-    Vector,
-    convert,
-    load,
-    maximum,
-    minimum,
-    pair_products,
-    splat,
-    store,
-    total,
-)
+from edgetrack.native.buffers import Floats, IntRows, Shorts, zeros
+from edgetrack.native.vectors import Vector, convert, load, pair_products, splat, store, total
 
-CELLS = 58  # about; the grid takes the box's proportions within the bounds below
-FEWEST_ACROSS, MOST_COLUMNS, MOST_ROWS = 5, 9, 11
+FEWEST, MOST_COLUMNS, MOST_ROWS = 4, 8, 10  # cells along a side
+USUAL_CELLS = 60
+LEAST_SALIENCE = 4.0
 MEAN_SQUARED_RADIUS = 0.55
 
-STRETCHES = 4 * SHAPE_REACH + 1  # scale and aspect steps together, on one axis
-UNSTRETCHED = 2 * SHAPE_REACH
-LINE = 16  # entries of an `Axis` row: each cell's first block, then the two below
-HALF_BOX, HALF_RING = 14, 15
 FRACTION_BITS = 4  # a difference of cells times a fraction fits 16 bits
 WHOLE = 1 << FRACTION_BITS
+FINE_BITS = 12  # more, so that steps from cell to cell add up exactly enough
+FINE = WHOLE << FINE_BITS
 
 
 class Place(NamedTuple):
+    """Stretching and turning move cells, and leave each as it is."""
+
     x: float
     y: float
     wider: float  # than the box looked at
     taller: float
+    turn: float  # radians, and few
+
+
+@kernel
+def reshaped(place: Place, scale: float, aspect: float, turn: float) -> Place:
+    """By so many steps of scale and aspect, and radians."""
+    wider, taller = stretch(scale, aspect)
+    return Place(place.x, place.y, place.wider * wider, place.taller * taller, place.turn + turn)
 
 
 @kernel
@@ -56,111 +56,98 @@ def lerp(first: Vector, second: Vector, fraction: int) -> Vector:
     return first + ((second - first) * fraction >> FRACTION_BITS)
 
 
-class Axis(Struct):
-    cells: int
-    steps: float  # blocks across the box
-    lines: IntRows  # for each stretch, in blocks from the centre
-    tuning: LearnedTuning
-
-    def __init__(self) -> None:
-        self.tuning = LearnedTuning.shared()
-        self.lines = zeros((STRETCHES, LINE), np.int32)
-
-    @kernel
-    def divide(self, cells: int) -> None:
-        self.cells = cells
-        self.steps = cells * CELL / self.tuning.span
-        for index, line in enumerate(self.lines):
-            factor = stretch(index - UNSTRETCHED, 0)[0]
-            for cell in range(cells):
-                line[cell] = nearest(self.first_block(cell, factor))
-            line[HALF_BOX] = nearest(self.steps * factor / 2)
-            line[HALF_RING] = nearest(self.steps * factor / 2 * self.tuning.ring)
-
-    @kernel
-    def first_block(self, cell: int, factor: float) -> float:
-        """Stretching moves cells apart, and leaves their size alone."""
-        return (cell - (self.cells - 1) / 2) * CELL * factor - CELL / 2
-
-    @kernel
-    def fixed_point(self, cell: int, centre: float, factor: float, blocks: int) -> int:
-        """A cell's position in a window of so many blocks, in sixteenths of one."""
-        position = blocks / 2 + centre + self.first_block(cell, factor)
-        return clamp_int(int(position * WHOLE + 0.5), 0, (blocks - CELL) * WHOLE - 1)
-
-    @kernel
-    def radius(self, cell: int) -> float:
-        return (2 * cell + 1) / self.cells - 1
-
-
 class Grid(Struct):
-    across: Axis
-    down: Axis
+    columns: int  # even, so that the grid's centre is the window's
+    rows: int
+    width: float  # of the box, in blocks
+    height: float
+    block: Region  # the one at the window's centre, in the picture
+    inside: Region  # the picture, in blocks from there
     length: int  # of a descriptor
-    trust: Floats  # each cell's share in learning; about 1 on average
-    columns: Ints  # scratch: where each column lies
+    rim_trust: Floats  # each cell's share in learning; about 1 on average
+    trust: Floats  # the same, by its salience too, and 0 outside the picture
     tuning: LearnedTuning
 
     def __init__(self) -> None:
         self.tuning = LearnedTuning.shared()
-        self.across = Axis()
-        self.down = Axis()
-        self.trust = zeros(MOST_COLUMNS * MOST_ROWS, np.float64)
-        self.columns = zeros(LINE, np.int32)
+        self.block, self.inside = Region(), Region()
+        self.rim_trust = zeros(MOST_CELLS, np.float64)
+        self.trust = zeros(MOST_CELLS, np.float64)
 
     @entry
-    def fit(self, aspect: float) -> None:
-        across, down = self.across, self.down
-        across.divide(clamp_int(nearest(math.sqrt(CELLS * aspect)), FEWEST_ACROSS, MOST_COLUMNS))
-        down.divide(clamp_int(nearest(CELLS / across.cells), FEWEST_ACROSS, MOST_ROWS))
-        self.length = across.cells * down.cells * CHANNELS
-        for row in range(down.cells):
-            for column in range(across.cells):
-                squared = across.radius(column) ** 2 + down.radius(row) ** 2
-                self.trust[row * across.cells + column] = exp(
-                    self.tuning.rim_distrust * (MEAN_SQUARED_RADIUS - squared)
-                )
+    def fit(self, region: Region) -> None:
+        """A tiny target gets fewer cells, so that its window takes in more."""
+        cells = min(region.width * region.height / self.tuning.cell_pixels**2, USUAL_CELLS)
+        pairs = nearest(math.sqrt(cells * region.width / region.height) / 2)
+        self.columns = clamp_int(2 * pairs, FEWEST, MOST_COLUMNS)
+        self.rows = clamp_int(nearest(cells / self.columns), FEWEST, MOST_ROWS)
+        self.width, self.height = self.columns * CELL / self.tuning.span, self.rows * CELL / self.tuning.span
+        self.length = self.columns * self.rows * CHANNELS
+        for row in range(self.rows):
+            for column in range(self.columns):
+                squared = ((2 * column + 1) / self.columns - 1) ** 2 + ((2 * row + 1) / self.rows - 1) ** 2
+                distrust = self.tuning.rim_distrust * (squared - MEAN_SQUARED_RADIUS)
+                self.rim_trust[row * self.columns + column] = exp(-distrust)
+
+    @kernel
+    def lay_over(self, picture: Picture, region: Region) -> None:
+        across, down = region.width / self.width, region.height / self.height
+        self.block.copy(region)
+        self.block.width, self.block.height = across, down
+        x, y = picture.width / 2 - region.x, picture.height / 2 - region.y
+        self.inside.place(x / across, y / down, picture.width / across, picture.height / down)
+
+    @kernel
+    def weigh_cells(self, channels: Channels, place: Place) -> None:
+        """Set `trust`, for the target at this place."""
+        inside, usual = (
+            self.inside,
+            salience_at(channels, place.x, place.y, self.width, self.height) + LEAST_SALIENCE,
+        )
+        for cell in range(self.rows * self.columns):
+            x = place.x + (cell % self.columns - (self.columns - 1) / 2) * CELL
+            y = place.y + (cell // self.columns - (self.rows - 1) / 2) * CELL
+            is_inside = abs(x - inside.x) < inside.width / 2 and abs(y - inside.y) < inside.height / 2
+            standing = 1.0 + self.tuning.salience_trust * (
+                salience_at(channels, x, y, CELL, CELL) / usual - 1.0
+            )
+            self.trust[cell] = self.rim_trust[cell] * max(standing, 0.0) * is_inside
 
     @kernel
     def overlap(self, first: Place, second: Place) -> float:
         """Intersection over union."""
-        shared = shared_length((first.x - second.x) / self.across.steps, first.wider, second.wider)
-        shared *= shared_length((first.y - second.y) / self.down.steps, first.taller, second.taller)
+        shared = shared_length((first.x - second.x) / self.width, first.wider, second.wider)
+        shared *= shared_length((first.y - second.y) / self.height, first.taller, second.taller)
         return shared / (first.wider * first.taller + second.wider * second.taller - shared)
 
     @kernel
     def describe(self, channels: Channels, place: Place, out: Shorts) -> None:
         """The descriptor, each cell blended from the four around its position."""
-        columns = self.columns[: self.across.cells]
-        for column in range(len(columns)):
-            columns[column] = self.across.fixed_point(column, place.x, place.wider, channels.columns)
-        index = 0
-        for row in range(self.down.cells):
-            y = self.down.fixed_point(row, place.y, place.taller, channels.rows)
-            upper, lower = channels.cells[y >> FRACTION_BITS], channels.cells[(y >> FRACTION_BITS) + 1]
-            fraction = y & (WHOLE - 1)
-            for x in columns:
-                left = (x >> FRACTION_BITS) * CHANNELS
-                right = left + CHANNELS
-                first = lerp(load(upper, left, CHANNELS), load(lower, left, CHANNELS), fraction)
-                second = lerp(load(upper, right, CHANNELS), load(lower, right, CHANNELS), fraction)
-                store(out, index, lerp(first, second, x & (WHOLE - 1)))
-                index += CHANNELS
+        squat = self.block.height / self.block.width
+        along_x, along_y = int(CELL * FINE * place.wider), int(CELL * FINE * place.turn / squat)
+        down_x, down_y = int(-CELL * FINE * place.turn * squat), int(CELL * FINE * place.taller)
+        first_x = int(((channels.columns - CELL) / 2 + place.x + 0.5 / WHOLE) * FINE)
+        first_y = int(((channels.rows - CELL) / 2 + place.y + 0.5 / WHOLE) * FINE)
+        first_x -= (along_x * (self.columns - 1) + down_x * (self.rows - 1)) >> 1
+        first_y -= (along_y * (self.columns - 1) + down_y * (self.rows - 1)) >> 1
+        last_x, last_y = (channels.columns - CELL) * WHOLE - 1, (channels.rows - CELL) * WHOLE - 1
+        for row in range(self.rows):
+            for column in range(self.columns):
+                x = clamp_int((first_x + column * along_x + row * down_x) >> FINE_BITS, 0, last_x)
+                y = clamp_int((first_y + column * along_y + row * down_y) >> FINE_BITS, 0, last_y)
+                store(out, (row * self.columns + column) * CHANNELS, cell_at(channels, x, y))
 
     @kernel
-    def lattice_dot(
-        self, channels: Channels, weights: Shorts, x: int, y: int, wider: int, taller: int
-    ) -> int:
-        """Weights times the descriptor: one load and one multiplication a cell."""
-        blocks = load(self.across.lines[UNSTRETCHED + wider], 0, LINE) + (channels.columns // 2 + x)
-        store(self.columns, 0, maximum(minimum(blocks, channels.columns - CELL), 0) * CHANNELS)
+    def lattice_dot(self, channels: Channels, weights: Shorts, x: int, y: int) -> int:
+        """Weights times the descriptor: one load and one multiplication a cell. The grid is within the window."""
+        left = ((channels.columns - self.columns * CELL >> 1) + x) * CHANNELS
+        top = (channels.rows - self.rows * CELL >> 1) + y
         added = splat(0, np.int32, PAIRS)
-        index = 0
-        for top in self.down.lines[UNSTRETCHED + taller][: self.down.cells]:
-            cells = channels.cells[clamp_int(channels.rows // 2 + y + top, 0, channels.rows - CELL)]
-            for left in self.columns[: self.across.cells]:
-                added += pair_products(load(cells, left, CHANNELS), load(weights, index, CHANNELS))
-                index += CHANNELS
+        for row in range(self.rows):
+            cells, first = channels.cells[top + row * CELL], row * self.columns * CHANNELS
+            for at in range(0, self.columns * CHANNELS, CHANNELS):
+                cell = load(cells, left + at * CELL, CHANNELS)
+                added += pair_products(cell, load(weights, first + at, CHANNELS))
         return total(convert(added, np.int64))
 
     @kernel
@@ -168,34 +155,48 @@ class Grid(Struct):
         """The centre-surround feature, -1..1."""
         integral, columns, rows = channels.likelihood_integral, channels.columns, channels.rows
         x, y = columns / 2 + place.x, rows / 2 + place.y
-        width, height = self.across.steps * place.wider, self.down.steps * place.taller
+        width, height, ring = self.width * place.wider, self.height * place.taller, self.tuning.ring
         inner, inner_area = fractional_box(integral, columns, rows, x, y, width, height)
-        outer, outer_area = fractional_box(
-            integral, columns, rows, x, y, width * self.tuning.ring, height * self.tuning.ring
-        )
+        outer, outer_area = fractional_box(integral, columns, rows, x, y, width * ring, height * ring)
         return contrast(inner, inner_area, outer, outer_area)
 
     @kernel
-    def lattice_surround(self, channels: Channels, x: int, y: int, wider: int, taller: int) -> float:
-        across, down = self.across.lines[UNSTRETCHED + wider], self.down.lines[UNSTRETCHED + taller]
-        inner, inner_area = likelihood_within(channels, x, y, across[HALF_BOX], down[HALF_BOX])
-        outer, outer_area = likelihood_within(channels, x, y, across[HALF_RING], down[HALF_RING])
+    def lattice_surround(self, channels: Channels, integral: IntRows, x: int, y: int) -> float:
+        ring = self.tuning.ring
+        inner, inner_area = sum_within(channels, integral, x, y, self.width, self.height)
+        outer, outer_area = sum_within(channels, integral, x, y, self.width * ring, self.height * ring)
         return contrast(inner, inner_area, outer, outer_area)
+
+
+@kernel
+def cell_at(channels: Channels, x: int, y: int) -> Vector:
+    """Positions are in sixteenths of a block."""
+    upper, lower = channels.cells[y >> FRACTION_BITS], channels.cells[(y >> FRACTION_BITS) + 1]
+    left, fraction = (x >> FRACTION_BITS) * CHANNELS, y & (WHOLE - 1)
+    first = lerp(load(upper, left, CHANNELS), load(lower, left, CHANNELS), fraction)
+    second = lerp(load(upper, left + CHANNELS, CHANNELS), load(lower, left + CHANNELS, CHANNELS), fraction)
+    return lerp(first, second, x & (WHOLE - 1))
 
 
 @kernel
 def contrast(inner: float, inner_area: float, outer: float, outer_area: float) -> float:
-    return (inner / max(inner_area, 1.0) - (outer - inner) / max(outer_area - inner_area, 1.0)) * (
-        1 / CERTAIN
-    )
+    ring = (outer - inner) / max(outer_area - inner_area, 1.0)
+    return (inner / max(inner_area, 1.0) - ring) * (1 / CERTAIN)
 
 
 @kernel
-def likelihood_within(
-    channels: Channels, x: int, y: int, half_width: int, half_height: int
+def sum_within(
+    channels: Channels, integral: IntRows, x: int, y: int, width: float, height: float
 ) -> tuple[int, int]:
-    """The sum and the area of the part of a box that lies in the window. Its centre does."""
-    x, y = channels.columns // 2 + x, channels.rows // 2 + y
-    left, right = max(0, x - half_width), min(channels.columns, x + half_width)
-    top, bottom = max(0, y - half_height), min(channels.rows, y + half_height)
-    return box_sum(channels.likelihood_integral, left, top, right, bottom), (right - left) * (bottom - top)
+    """The sum and the area of the part of a box that lies in the window."""
+    left, top = int((channels.columns - width + 1) / 2), int((channels.rows - height + 1) / 2)
+    right = clamp_int(channels.columns - left + x, 0, channels.columns)
+    bottom = clamp_int(channels.rows - top + y, 0, channels.rows)
+    left, top = clamp_int(left + x, 0, right), clamp_int(top + y, 0, bottom)
+    return box_sum(integral, left, top, right, bottom), (right - left) * (bottom - top)
+
+
+@kernel
+def salience_at(channels: Channels, x: float, y: float, width: float, height: float) -> float:
+    added, area = sum_within(channels, channels.salience_integral, nearest(x), nearest(y), width, height)
+    return added / max(area, 1)

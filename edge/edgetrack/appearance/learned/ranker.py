@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgetrack.appearance.learned.channels import CHANNELS
-from edgetrack.appearance.learned.descriptors import LONGEST, as_floats, as_shorts, dot
+from edgetrack.appearance.learned.descriptors import LONGEST, as_floats, as_shorts, dot, subtract
 from edgetrack.native import Struct, entry, kernel
 from edgetrack.native.buffers import Floats, Shorts, Singles, zeros
 from edgetrack.native.vectors import load, maximum, minimum, store
@@ -41,8 +41,7 @@ class Ranker(Struct):
     def prefer(self, target: Shorts, other: Shorts, margin: float, rate: float, trust: Floats) -> None:
         """Close a share `rate` of what the target lacks to outscore the other by `margin`. Spoils `other`."""
         difference = other[: len(target)]
-        for at in range(0, len(target), CHANNELS):
-            store(difference, at, load(target, at, CHANNELS) - load(other, at, CHANNELS))
+        subtract(target, other, difference)
         shortfall = margin - score(self.rounded_quick, difference)
         if shortfall <= 0.0:
             return
