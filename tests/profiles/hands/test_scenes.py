@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from edgetrack import Tracker
-from support.signer import BELOW, FACE, TONES, WIDTH, Signer, glide, picture, with_noise
+from edgetrack.engine import Engine
+from edgetrack.settings.tracker import TrackerSettings
+from support.signer import BELOW, FACE, HEIGHT, TONES, WIDTH, Signer, glide, picture, with_noise
 
 FPS = 30
 SETTLING = 5  # frames
@@ -195,3 +197,42 @@ def test_a_colour_picture_after_black_frames_gets_no_warning(caplog):
             tracks = tracker.update(frame if number > 5 else np.zeros_like(frame), number / FPS)
     assert caplog.messages == []
     assert len(tracks) == 3
+
+
+@pytest.mark.parametrize("tone", TONES)
+def test_hands_are_followed_in_dim_light(tone):
+    people = [Signer(right=right, left=left, tone=tone) for right, left in zip(*waving(), strict=True)]
+    seen = play(picture(person) * 0.6 for person in people)
+    for label in HANDS:
+        assert astray(people, seen, label, 10) == []
+
+
+@pytest.mark.parametrize("short_sleeves", [False, True])
+def test_a_resting_hand_is_not_reported_and_is_found_on_its_own_side_as_it_rises(short_sleeves):
+    rights = glide((0, 110, BELOW), (20, 110, BELOW), (34, 125, 130), (40, 125, 130))
+    people, seen = act(rights, [(215, BELOW)] * len(rights), short_sleeves=short_sleeves)
+    in_view = next(number for number, (_, y) in enumerate(rights) if y < HEIGHT - FACE / 2)
+    assert set(states(seen, "right_hand")[:20]) == set(states(seen, "left_hand")) == {None}
+    assert astray(people, seen, "right_hand", in_view + 3) == []
+
+
+@pytest.mark.parametrize("stride", [0, 2], ids=["still", "passing"])
+@pytest.mark.parametrize("place", [(245, 70), (250, 125)])
+def test_someone_elses_face_is_no_hand(place, stride):
+    def resting(x, y):
+        return Signer((x, y), (x - 55, y + BELOW), (x + 55, y + BELOW))
+
+    first, (x, y) = resting(130, 58), place
+    frames = [picture(first)] * 8 + [picture(resting(x + stride * (15 - n), y), first) for n in range(25)]
+    assert {label for tracks in play(frames) for label in tracks} == {"face"}
+
+
+def test_a_still_person_is_sought_less_often():
+    def evaluations(people):
+        engine = Engine(TrackerSettings(profile="hands"))
+        for number, frame in enumerate(with_noise(map(picture, people))):
+            engine.update(frame, number / FPS)
+        return engine.evaluations
+
+    moving = [Signer((140 + 2 * n, 58), (100 + 4 * n, 140), (190 + 4 * n, 140)) for n in range(20)]
+    assert 0 < evaluations([Signer()] * 20) < evaluations(moving) / 2

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from lab.clips import Clip
+from lab.hand_network import train
 from lab.suites.base import Figures, Goal, Player, Suite
 
 REACH = 0.6  # face heights
@@ -40,5 +41,6 @@ GOALS = {
     "hands": Goal(
         ("edgetrack.profiles.hands.tuning", "edgetrack.appearance.skin.tuning"),
         {"hands hands": 1.0, "hands face": 1.0, "hands phantom": -0.3},
+        train,
     )
 }

@@ -7,9 +7,8 @@ from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import Floats
-from edgetrack.profiles.hands.arm import Arm
 from edgetrack.profiles.hands.hand import Hand
-from edgetrack.profiles.hands.hand_evidence import HandEvidence
+from edgetrack.profiles.hands.hand_evidence import HandEvidence, Rest
 from edgetrack.profiles.hands.hand_pair import DIMENSIONS, BothHands, HandPair
 from edgetrack.profiles.hands.system import HandsSystem
 from edgetrack.track import Point
@@ -32,6 +31,7 @@ def is_whole(region: Region, picture: Picture) -> bool:
 
 class ArmsSystem(HandsSystem):
     follower: Follower  # the face
+    rest: Rest  # of the follower
     pair: HandPair
     last_clear: float  # when the face was last seen
     clear_place: Region  # where it was last seen beyond doubt
@@ -39,11 +39,11 @@ class ArmsSystem(HandsSystem):
 
     def __init__(self, profile: "HandsProfile") -> None:
         self.face = self.follower = profile.new_follower()
+        self.rest = Rest()
         self.clear_place = Region()
         evidence = HandEvidence(SkinColours(profile.settings.skin))
         first, second = (
-            Hand(profile.lifetimes, Arm(evidence, outwards), profile.ignore, profile.picture)
-            for outwards in (-1, 1)
+            Hand(profile.lifetimes, evidence, side, profile.ignore, profile.picture) for side in range(2)
         )
         self.hands = [first, second]
         search, particles = profile.new_search(DIMENSIONS), profile.particle_count
@@ -56,10 +56,24 @@ class ArmsSystem(HandsSystem):
         self.last_clear = time
         self.clear_place.copy(face)
         self.disputed = False
+        self.rest.begin(time)
         self.pair.begin(picture, face, time)
 
     @entry
     def update(self, picture: Picture, time: float, has_colour: bool) -> None:
+        face, pair = self.follower, self.pair
+        if has_colour and TRACKING <= face.stage <= COASTING:
+            pair.update(picture, face.region, time)
+            is_due = self.rest.is_over(pair.evidence.moved_in(face.region), pair.hands.tuning.face_stir, time)
+            if face.stage == TRACKING and not is_due:
+                return
+        else:
+            pair.miss(time)
+        self.rest.begin(time)
+        self.follow_face(picture, time)
+
+    @kernel
+    def follow_face(self, picture: Picture, time: float) -> None:
         face = self.follower
         face.update(picture, time, 0)
         if face.stage == COASTING:
@@ -70,10 +84,6 @@ class ArmsSystem(HandsSystem):
                 self.clear_place.copy(face.region)
         elif face.stage == COASTING and is_whole(face.region, picture) and self.pair.covers(face.region):
             face.last_seen = min(time, self.last_clear + MOST_HIDDEN_SECONDS)
-        if has_colour and TRACKING <= face.stage <= COASTING:
-            self.pair.update(picture, face.region, time)
-        else:
-            self.pair.miss(time)
 
     @kernel
     def look_back(self, picture: Picture, time: float) -> None:
@@ -112,6 +122,9 @@ class ArmsSystem(HandsSystem):
         follower.mark_seen(time)
         appearance.start(picture, face, follower.filter.random)
         return True
+
+    def is_in_doubt(self) -> bool:
+        return self.disputed or super().is_in_doubt()
 
     def evaluations(self) -> int:
         return self.follower.filter.problem.evaluations + self.pair.filter.problem.evaluations

@@ -1,178 +1,208 @@
-"""Where, within reach of a face, is there skin that could be a hand?
+"""Where, within reach of a face, is each hand?
 
-Skin counts in full if it has moved. What travels with the face (the face itself, the neck, fair hair) is
-remembered in the face's own frame, and counts only where something has come in front of it.
+The scorer sees skin, light and movement, all relative to the person's own face, and never a colour itself.
 """
 
 import numpy as np
 
 from edgetrack.appearance.skin.backdrop import CELLS, Backdrop, Changes
-from edgetrack.appearance.skin.colours import SkinColours
-from edgetrack.appearance.skin.skin_map import CERTAIN, LANES
-from edgetrack.kernels.exact import clamp, clamp_int, nearest, share
-from edgetrack.kernels.integral import box_sum, integrate
+from edgetrack.appearance.skin.colours import BLACK_LEVEL, SkinColours
+from edgetrack.appearance.skin.skin_map import CERTAIN, LANES, span
+from edgetrack.kernels.exact import exp, log, nearest
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import Scratch, Struct, entry, kernel
-from edgetrack.native.buffers import ByteRows, FloatRows, IntRows, zeros
-from edgetrack.native.vectors import convert, load, store
-from edgetrack.profiles.hands.tuning import HandsTuning
+from edgetrack.native.buffers import ShortRows
+from edgetrack.native.vectors import Vector, convert, load, minimum, shuffle, store, total
+from edgetrack.profiles.hands.network import BLOCK, ONE, PLANES, SIDE, Network
 
-COLUMNS = 8 * CELLS
-ROWS = 8 * CELLS
-HEADROOM = 0.25  # two faces above the face's centre, and six below
+HEADROOM = 0.3  # of the grid, above the face's centre
+PLACE = BLOCK // 2  # cells across and down a place that is scored
+PLACES = SIDE // PLACE
+LEAST_LOG_ODDS = -16.0  # what an output of zero stands for
+CENTRING = 2  # places either way, over which a hand's centre is a weighted mean
+HAND_SIZE = 0.75  # of the published box, in faces
+BOTTOM_REACH, SIDE_REACH = 7, 12  # cells from an edge; the scorer has seen few arms leave at the side
+LONGEST_REST = 0.15  # seconds
 
-# The patch that travels with the face, in cells.
-HEAD_COLUMNS = 28
-HEAD_ROWS = 34
-HEAD_ABOVE = 14
-TRACE = 1e-6  # keeps a fading mean out of the slow, denormal range
-
-# Where skin may be the head's, in faces from the face's centre.
-FACE_REACH = 0.6
-HAIR_ASIDE, HAIR_DOWN = 1.0, 1.0
-NECK_ASIDE, NECK_DOWN = 0.5, 1.4
+INTERLEAVED = tuple(lane // 2 + LANES * (lane % 2) for lane in range(2 * LANES))
+PAIRS_INTERLEAVED = tuple(lane // 4 * 2 + lane % 2 + 2 * LANES * (lane // 2 % 2) for lane in range(4 * LANES))
 
 
-class Layer(Scratch):
-    """One kind of evidence, 0..CERTAIN a cell, with its integral image."""
+@kernel
+def _sum_around(plane: ShortRows, x: float, y: float, side: float) -> float:
+    """Over a square of cells, each of which counts up to 1."""
+    (left, right), (top, bottom) = span(x, side, SIDE), span(y, side, SIDE)
+    added = 0
+    for row in plane[top:bottom]:
+        for cell in row[left:right]:
+            added += cell
+    return added / CERTAIN
 
-    cells: ByteRows
-    integral: IntRows
+
+class Sighting(Scratch):
+    """What was found of one side's hand in this frame."""
+
+    present: bool
+    spot: Region
+    confidence: float
+    sidedness: float  # log odds that it is this side's hand rather than the other's
 
     def __init__(self) -> None:
-        self.cells = zeros((ROWS, COLUMNS), np.uint8)
-        self.integral = zeros((ROWS + 1, COLUMNS + 1), np.int32)
+        self.spot = Region()
+
+
+class Rest(Struct):
+    """Puts off some work until enough has moved to make it worth while."""
+
+    moved: float
+    since: float
 
     @kernel
-    def mean(self, x: float, y: float, side: int) -> float:
-        """Over a square around (x, y), 0..1. A square that would leave the grid is pushed back inside."""
-        left = clamp_int(int(x - side / 2 + 0.5), 0, COLUMNS - side)
-        top = clamp_int(int(y - side / 2 + 0.5), 0, ROWS - side)
-        return box_sum(self.integral, left, top, left + side, top + side) * (1.0 / (side * side * CERTAIN))
+    def is_over(self, moved: float, enough: float, time: float) -> bool:
+        self.moved += moved
+        return self.moved >= enough or time - self.since > LONGEST_REST
+
+    @kernel
+    def begin(self, time: float) -> None:
+        self.moved, self.since = 0.0, time
 
 
 class HandEvidence(Struct):
     colours: SkinColours
     backdrop: Backdrop
+    network: Network
+    square: Region  # as high as the face, in pixels: detectors agree on a face's height, but not on its width
     face: Region  # in cells
-    head_luma: FloatRows  # running means over the patch that travels with the face
-    head_skin: FloatRows  # 0..1
-    head: Layer  # the head's own skin, against which a hand hardly shows
-    skin: Layer  # all other skin
-    moved: Layer  # the part of that which is new where it is
-    tuning: HandsTuning
 
     def __init__(self, colours: SkinColours) -> None:
-        self.tuning = HandsTuning.shared()
         self.colours = colours
-        self.backdrop = Backdrop(Changes(COLUMNS, ROWS), HEADROOM)
+        self.backdrop = Backdrop(Changes(SIDE, SIDE), HEADROOM)
+        self.network = Network()
+        self.square = Region()
         self.face = Region()
-        self.head_luma = zeros((HEAD_ROWS, HEAD_COLUMNS), np.float64)
-        self.head_skin = zeros((HEAD_ROWS, HEAD_COLUMNS), np.float64)
-        self.head = Layer()
-        self.skin = Layer()
-        self.moved = Layer()
 
     @entry
     def start(self, picture: Picture, face: Region) -> None:
-        patch = self.backdrop.changes.patch
-        self.backdrop.start(picture, face)
+        self.square.place(face.x, face.y, face.height, face.height)
+        self.backdrop.start(picture, self.square)
         self.backdrop.to_cells(face, self.face)
-        self.colours.start(patch, self.face)
-        self.learn_head(1.0, 1.0, 1.0)
+        self.colours.start(self.backdrop.changes.patch, self.face)
 
     @entry
     def look(self, picture: Picture, face: Region) -> None:
-        backdrop = self.backdrop
-        backdrop.look(picture, face)
+        """Fill the scorer's inputs. They are zero outside the picture."""
+        backdrop, patch = self.backdrop, self.backdrop.changes.patch
+        self.square.place(face.x, face.y, face.height, face.height)
+        backdrop.look(picture, self.square)
         backdrop.to_cells(face, self.face)
         backdrop.compare(self.colours.luma())
-        self.colours.classify(backdrop.changes.patch)
-        self.weigh_skin()
-        self.set_head_apart()
-        for layer in (self.head, self.skin, self.moved):
-            integrate(layer.cells, COLUMNS, ROWS, layer.integral)
+        self.colours.classify(patch)
+        for row in range(SIDE):
+            inputs = self.network.inputs.row(row)
+            if patch.inside_top <= row < patch.inside_bottom:
+                for column in range(0, SIDE, LANES):
+                    store(inputs, column * PLANES, self.planes(row, column))
+                inputs[: patch.inside_left * PLANES] = 0
+                inputs[patch.inside_right * PLANES :] = 0
+            else:
+                inputs[:] = 0
+
+    @kernel
+    def planes(self, row: int, column: int) -> Vector:
+        """Skin, light, novelty and motion, cell by cell. Light is one half where it is as bright as the face."""
+        changes, patch = self.backdrop.changes, self.backdrop.changes.patch
+        skin = convert(load(patch.skin[row], column, LANES), np.int16)
+        luma = convert(load(patch.luma[row], column, LANES), np.float32) + BLACK_LEVEL
+        face = self.colours.luma() + BLACK_LEVEL
+        light = convert(convert(luma * luma * CERTAIN / (luma * luma + face * face), np.int32), np.int16)
+        novelty, motion = load(changes.novelty[row], column, LANES), load(changes.motion[row], column, LANES)
+        return shuffle(
+            shuffle(skin, light, INTERLEAVED), shuffle(novelty, motion, INTERLEAVED), PAIRS_INTERLEAVED
+        )
+
+    @entry
+    def score(self) -> None:
+        patch, network = self.backdrop.changes.patch, self.network
+        network.across.cover(patch.inside_left, patch.inside_right, nearest(self.face.x))
+        network.down.cover(patch.inside_top, patch.inside_bottom, nearest(self.face.y))
+        network.run()
+
+    @entry
+    def moved_skin(self) -> float:
+        """How much skin has changed since the last frame, in faces."""
+        changes, patch = self.backdrop.changes, self.backdrop.changes.patch
+        moved = 0
+        for row in range(patch.inside_top, patch.inside_bottom):
+            for column in range(patch.inside_left & -LANES, patch.inside_right, LANES):
+                skin = convert(load(patch.skin[row], column, LANES), np.int16)
+                moved += total(minimum(skin, load(changes.motion[row], column, LANES)))
+        return moved / (CERTAIN * CELLS * CELLS)
+
+    @entry
+    def moved_in(self, region: Region) -> float:
+        """The same for all that is in a box of the picture."""
+        grid = self.backdrop
+        x, y = grid.column_of(region.x), grid.row_of(region.y)
+        return _sum_around(grid.changes.motion, x, y, region.height / grid.step_y) / (CELLS * CELLS)
+
+    @kernel
+    def novelty(self, x: int, y: int) -> float:
+        """The share of a place that differs from the backdrop."""
+        novelty = self.backdrop.changes.novelty
+        return _sum_around(novelty, (x + 0.5) * PLACE, (y + 0.5) * PLACE, PLACE) / (PLACE * PLACE)
+
+    @kernel
+    def runs_out(self, x: int, y: int) -> float:
+        """How surely, 0..1, skin runs from a place over the picture's edge, as an arm does whose hand is outside."""
+        patch, added = self.backdrop.changes.patch, 0
+        column, row = x * PLACE + PLACE // 2, y * PLACE + PLACE // 2
+        if not patch.is_inside(column, row, 1.0):
+            return 1.0
+        if row + BOTTOM_REACH > patch.inside_bottom:
+            for skin in patch.skin[patch.inside_bottom - 1][max(column - PLACE, 0) : column + PLACE]:
+                added += skin
+        for edge in (patch.inside_left, patch.inside_right - 1):
+            if abs(column - edge) < SIDE_REACH and 0 < edge < SIDE - 1:
+                for line in patch.skin[max(row - PLACE, 0) : row + PLACE]:
+                    added += line[edge]
+        return min(added / (CERTAIN * PLACE / 2), 1.0)
+
+    @kernel
+    def log_odds(self, side: int, x: int, y: int) -> float:
+        """That a hand is at this place rather than out of view. Side 0 has its shoulder on the picture's left.
+
+        A block's channels are its four places, row by row, for one side and then the other.
+        """
+        outputs = self.network.outputs
+        channel = (side * 2 + (y & 1)) * 2 + (x & 1)
+        return LEAST_LOG_ODDS + float(outputs.row(y >> 1)[(x >> 1) * outputs.channels + channel]) / ONE
+
+    @kernel
+    def locate(self, side: int, x: int, y: int, sighting: Sighting) -> tuple[int, int]:
+        """The hand is at the centre of the odds around this place, and as sure as their sum. Returns that place."""
+        added = other = across = down = 0.0
+        for row in range(max(y - CENTRING, 0), min(y + CENTRING + 1, PLACES)):
+            for column in range(max(x - CENTRING, 0), min(x + CENTRING + 1, PLACES)):
+                odds = exp(self.log_odds(side, column, row))
+                added += odds
+                other += exp(self.log_odds(1 - side, column, row))
+                across += odds * column
+                down += odds * row
+        pixel_x, pixel_y = self.pixel_at(across / added, down / added)
+        sighting.spot.place(pixel_x, pixel_y, HAND_SIZE * self.square.width, HAND_SIZE * self.square.height)
+        sighting.confidence = added / (added + 1.0)
+        sighting.sidedness = log(added / other)
+        return nearest(across / added), nearest(down / added)
+
+    @kernel
+    def pixel_at(self, x: float, y: float) -> tuple[float, float]:
+        """The middle of a place."""
+        return self.backdrop.pixel_at((x + 0.5) * PLACE, (y + 0.5) * PLACE)
 
     @entry
     def learn(self, seconds: float, face_is_clear: bool) -> None:
         """Call it after holding the hands' cells in the backdrop's changes."""
         self.backdrop.absorb(seconds)
-        self.learn_head(
-            share(seconds, self.tuning.head_seconds),
-            share(seconds, self.backdrop.tuning.held_seconds),
-            share(seconds, self.tuning.bared_seconds),
-        )
         if face_is_clear:
             self.colours.adapt(self.backdrop.changes.patch, self.face, seconds)
-
-    @kernel
-    def is_inside(self, x: float, y: float, margin: float) -> bool:
-        return self.backdrop.changes.patch.is_inside(x, y, margin)
-
-    @kernel
-    def weigh_skin(self) -> None:
-        changes = self.backdrop.changes
-        for row in range(ROWS):
-            self.head.cells[row][:] = 0
-            self.skin.cells[row][:] = changes.patch.skin[row]
-            for column in range(0, COLUMNS, LANES):
-                novelty = load(changes.novelty[row], column, LANES)
-                motion = load(changes.motion[row], column, LANES)
-                change = (novelty * (64 - self.tuning.motion_share) + motion * self.tuning.motion_share) >> 7
-                skin = convert(load(changes.patch.skin[row], column, LANES), np.int16)
-                store(self.moved.cells[row], column, convert(skin * change >> 7, np.uint8))
-
-    @kernel
-    def head_corner(self) -> tuple[int, int]:
-        """The backdrop keeps the face far enough from the grid's edges."""
-        return nearest(self.face.x) - HEAD_COLUMNS // 2, nearest(self.face.y) - HEAD_ABOVE
-
-    @kernel
-    def set_head_apart(self) -> None:
-        patch = self.backdrop.changes.patch
-        left, top = self.head_corner()
-        noise = self.tuning.head_noise * self.backdrop.noise(self.colours.luma())
-        for y in range(1, HEAD_ROWS - 1):
-            for x in range(1, HEAD_COLUMNS - 1):
-                row, column = top + y, left + x
-                beside = max(self.head_skin[y, x - 1], self.head_skin[y, x + 1])
-                own = min(1.0, max(self.tuning.own_gain * self.head_skin[y, x], beside))
-                strange = clamp(
-                    (self.strangeness(x, y, patch.luma[row, column]) - noise) / (2 * noise), 0.0, 1.0
-                )
-                kept = 1.0 - own * (1.0 - self.tuning.before_head * strange)
-                self.moved.cells[row, column] = int(self.moved.cells[row, column] * kept)
-                self.skin.cells[row, column] = int(self.skin.cells[row, column] * kept)
-                self.head.cells[row, column] = patch.skin[row, column] - self.skin.cells[row, column]
-
-    @kernel
-    def strangeness(self, x: int, y: int, luma: int) -> float:
-        """How far a luma is from the head's here. Neighbours count too, since the head turns."""
-        known = self.head_luma
-        across = min(abs(luma - known[y, x - 1]), abs(luma - known[y, x + 1]))
-        down = min(abs(luma - known[y - 1, x]), abs(luma - known[y + 1, x]))
-        return float(min(abs(luma - known[y, x]), min(across, down) + self.tuning.neighbour_levels))
-
-    @kernel
-    def learn_head(self, usual_rate: float, held_rate: float, bared_rate: float) -> None:
-        """Skin that goes from beside the face is soon forgotten: it was a hand, there from the start."""
-        changes = self.backdrop.changes
-        left, top = self.head_corner()
-        for y in range(HEAD_ROWS):
-            for x in range(HEAD_COLUMNS):
-                row, column = top + y, left + x
-                aside, down = abs(column + 0.5 - self.face.x) / CELLS, (row + 0.5 - self.face.y) / CELLS
-                is_hair = aside < HAIR_ASIDE and down < HAIR_DOWN
-                is_neck = aside < NECK_ASIDE and down < NECK_DOWN
-                skin = changes.patch.skin[row, column] / CERTAIN if is_hair or is_neck else 0.0
-                rate = held_rate if changes.held[row, column] else usual_rate
-                self.head_luma[y, x] = blend(self.head_luma[y, x], changes.patch.luma[row, column], rate)
-                if skin < self.head_skin[y, x] / 2 and max(aside, down) > FACE_REACH:
-                    rate = max(rate, bared_rate)
-                self.head_skin[y, x] = blend(self.head_skin[y, x], skin, rate)
-
-
-@kernel
-def blend(mean: float, value: float, rate: float) -> float:
-    return (1.0 - rate) * mean + rate * (value + TRACE)

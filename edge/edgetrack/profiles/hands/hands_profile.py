@@ -31,7 +31,8 @@ SYSTEMS = {
     "template-paper": "edgetrack.profiles.hands.papers:TemplatePaperSystem",
 }
 
-RECHECK_SECONDS = 0.5
+CHECK_SECONDS = 4.0  # between the detector's looks at a face, each of which costs as much as twenty frames
+DOUBTFUL_CHECK_SECONDS = 0.5
 DOUBT_SECONDS = 10.0  # a face unconfirmed for this long gives way to any other
 
 
@@ -117,9 +118,10 @@ class HandsProfile(Profile):
         """The faces in the answer that arrives with this frame, if one does."""
         face = self.system.face
         known = [] if face.stage in (FREE, LOST) else [face.region.box()]
-        due = known if time - self.rechecked >= RECHECK_SECONDS else []
+        wait = DOUBTFUL_CHECK_SECONDS if self.system.is_in_doubt() else CHECK_SECONDS
+        due = known if time - self.rechecked >= wait else []
         searching = not known or time > self.trusted_until
-        if findings := self.finder.consult(self.picture, frame, time, known, due, searching):
+        if findings := self.finder.consult(self.picture, frame, time, known * searching, due, searching):
             self.rechecked = time
         return [found.box for found in findings.strong] if findings else []
 
@@ -136,7 +138,7 @@ class HandsProfile(Profile):
             return False
         self._end_hands()
         self.system.begin(self.picture, detected, time)
-        self.rechecked, self.trusted_until = time - RECHECK_SECONDS, time
+        self.rechecked, self.trusted_until = time, time + CHECK_SECONDS
         return True
 
     def evaluations(self) -> int:

@@ -4,7 +4,7 @@ from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, entry
 from edgetrack.track import Point
-from edgetrack.tracking.target import Target
+from edgetrack.tracking.target import TRACKING, Target
 
 
 class HandsSystem(Struct):
@@ -23,6 +23,10 @@ class HandsSystem(Struct):
     def recognise(self, picture: Picture, face: Region, time: float) -> bool:
         """A face was detected where this one is or was. Is it the same? If so, correct the track by it."""
         return False
+
+    def is_in_doubt(self) -> bool:
+        """Whether the detector should soon look at the face."""
+        return self.face.stage != TRACKING
 
     def evaluations(self) -> int:
         raise NotImplementedError
