@@ -216,5 +216,6 @@ def _line_to(model: Model, way: str, settings: TrackerSettings) -> Line:
 @cache
 def _code_digest() -> bytes:
     package = Path(__file__).parent
-    sources = sorted(path for name in TRACKING_PACKAGES for path in (package / name).rglob("*.py"))
+    files = sorted(path for name in TRACKING_PACKAGES for path in (package / name).rglob("*"))
+    sources = [path for path in files if path.suffix in (".py", ".txt")]  # the latter hold fitted weights
     return blake2s(b"".join(path.read_bytes() for path in sources)).digest()

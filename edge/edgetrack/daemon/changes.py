@@ -15,7 +15,7 @@ from edgetrack.calibration.stored import Stored
 from edgetrack.daemon.state import keep, state_folder
 from edgetrack.errors import EdgetrackError, InputError, SettingsError
 from edgetrack.settings.loader import Override, Settings, load_settings
-from edgetrack.settings.publish import MqttSettings, parse_broker
+from edgetrack.settings.publish import MqttSettings, bare_url, parse_broker
 from edgetrack.settings.schema import british, shown
 
 _PROFILE, _TAUGHT = "tracker.profile", "tracker.colour.taught"
@@ -78,11 +78,11 @@ class Layers(NamedTuple):
             broker = parse_broker(url)
             login = {_USER: broker.username, _PASSWORD: broker.password}
             values |= {key: value for key, value in login.items() if value and not values.get(key)}
-            values[_URL] = _bare(url)
+            values[_URL] = bare_url(url)
         changes = {**self.changes, **values}
         # A password is kept with the one address that it was given for.
         if values.get(_PASSWORD) and changes.get(_URL) is None:
-            changes[_URL] = _bare(self.owners.mqtt.url)
+            changes[_URL] = bare_url(self.owners.mqtt.url)
         elif _PASSWORD not in values and changes.get(_URL) != self.changes.get(_URL):
             changes[_PASSWORD] = None
         return self._replace(changes={key: value for key, value in changes.items() if value is not None})
@@ -185,14 +185,14 @@ def _check(values: Mapping[str, Any]) -> None:
 
 def _broker(owners: MqttSettings, values: Mapping[str, Any]) -> dict[str, object]:
     """The owner's password, wherever it is stored, goes to the owner's address alone."""
-    url = _bare(values.get(_URL, owners.url))
+    url = bare_url(values.get(_URL, owners.url))
     if not url:
         return {_URL: None, "mqtt.home_assistant": False}
     old, new = parse_broker(owners.url or url), parse_broker(url)
     user = values.get(_USER, owners.username or old.username) or ""
     password = values.get(_PASSWORD)
     settings: dict[str, object] = {_USER: user or None}
-    if password is None and url == _bare(owners.url) and (user or _USER not in values):
+    if password is None and url == bare_url(owners.url) and (user or _USER not in values):
         password = old.password
     else:
         settings["mqtt.password_file"] = ""
@@ -200,11 +200,3 @@ def _broker(owners: MqttSettings, values: Mapping[str, Any]) -> dict[str, object
         settings |= dict.fromkeys(["mqtt.ca_file", "mqtt.cert_file", "mqtt.key_file"])
     login = f"://{quote(user, safe='')}:{quote(password, safe='')}@" if password else "://"
     return settings | {_URL: url.replace("://", login)}
-
-
-def _bare(url: str | None) -> str:
-    """One spelling of an address, without a login. Empty for no broker."""
-    if not url:
-        return ""
-    broker = parse_broker(url)
-    return f"{'mqtts' if broker.tls else 'mqtt'}://{broker.address}"

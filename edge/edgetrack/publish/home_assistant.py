@@ -12,6 +12,7 @@ from edgetrack.publish.message import EventMessage, StatusMessage, Target, Targe
 from edgetrack.publish.mqtt import CommandSink, MqttOutput
 from edgetrack.publish.outbox import Letter
 from edgetrack.publish.summary import Summary
+from edgetrack.publish.thumbnails import jpeg, shrunk
 from edgetrack.settings.loader import Settings
 from edgetrack.track import Box, Frame, Track
 
@@ -22,7 +23,6 @@ _SUBSCRIBING = 3.0  # for new entities to subscribe, before which they miss what
 _REPEAT_EVERY = 60
 
 _PICTURE_SIDE = 640  # pixels, at most
-_PICTURE_QUALITY = 75
 _OUTLINE = (80, 220, 80)  # BGR
 
 
@@ -112,7 +112,7 @@ class HomeAssistantOutput(MqttOutput):
             self._tell_states(now)
         if self._arrival and now >= self._next_picture:
             arrival, self._arrival = self._arrival, None
-            self._picture, self._repeat_picture_at = _jpeg(*arrival), now
+            self._picture, self._repeat_picture_at = jpeg(_outlined(*arrival)), now
         if self._picture and now >= self._repeat_picture_at:
             self._repeat_picture_at, self._next_picture = math.inf, now + _SHORTEST_GAP
             self.keep_newest(self._device.picture_topic, self._picture)  # never retained
@@ -168,10 +168,8 @@ class HomeAssistantOutput(MqttOutput):
         return bool(gone)
 
 
-def _jpeg(image: Frame, box: Box) -> bytes:
-    height, width = image.shape[:2]
-    scale = min(_PICTURE_SIDE / max(width, height), 1.0)
-    size = max(round(width * scale), 1), max(round(height * scale), 1)
-    small = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
-    cv2.rectangle(small, [round(length * scale) for length in box], _OUTLINE, 2)
-    return cv2.imencode(".jpg", small, (cv2.IMWRITE_JPEG_QUALITY, _PICTURE_QUALITY))[1].tobytes()
+def _outlined(image: Frame, box: Box) -> Frame:
+    """It may draw on `image`."""
+    small = shrunk(image, _PICTURE_SIDE)
+    cv2.rectangle(small, [round(length * len(small) / len(image)) for length in box], _OUTLINE, 2)
+    return small

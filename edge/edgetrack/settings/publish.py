@@ -56,6 +56,14 @@ def parse_broker(url: str) -> Broker:
     )
 
 
+def bare_url(url: str | None) -> str:
+    """One spelling of a broker's address, without a login. Empty for no broker."""
+    if not url:
+        return ""
+    broker = parse_broker(url)
+    return f"{'mqtts' if broker.tls else 'mqtt'}://{broker.address}"
+
+
 def _is_host(host: str) -> bool:
     try:
         return b" " not in host.encode("idna")

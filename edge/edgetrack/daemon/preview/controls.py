@@ -14,7 +14,7 @@ from edgetrack.errors import InputError
 from edgetrack.redact import redact
 from edgetrack.settings.labels import COCO_LABELS
 from edgetrack.settings.loader import Settings
-from edgetrack.settings.publish import MqttSettings, parse_broker
+from edgetrack.settings.publish import MqttSettings, bare_url, parse_broker
 
 _REPLY_PATIENCE = 20.0  # seconds
 
@@ -98,8 +98,5 @@ class Controls:
 
 
 def _without_password(mqtt: MqttSettings) -> dict[str, object]:
-    url, username = "", mqtt.username
-    if mqtt.url is not None:
-        broker = parse_broker(mqtt.url)
-        url, username = f"{'mqtts' if broker.tls else 'mqtt'}://{broker.address}", username or broker.username
-    return {"url": url, "username": username or "", "home_assistant": mqtt.home_assistant}
+    username = mqtt.username or (mqtt.url and parse_broker(mqtt.url).username)
+    return {"url": bare_url(mqtt.url), "username": username or "", "home_assistant": mqtt.home_assistant}

@@ -20,12 +20,13 @@ from edgetrack.daemon.observer import Observer
 from edgetrack.daemon.portable import Portable
 from edgetrack.daemon.preview.controls import Controls
 from edgetrack.daemon.preview.gate import Gate
+from edgetrack.daemon.preview.lesson import PICTURE_SIDE, teach_at
 from edgetrack.daemon.preview.metrics import metrics
-from edgetrack.daemon.preview.pictures import jpeg, teach_at
 from edgetrack.daemon.preview.server import Response, Routes, Server, accepted, decode
 from edgetrack.engine import Engine
 from edgetrack.errors import InputError
 from edgetrack.publish.message import EventMessage, StatusMessage, Target, TargetsMessage, encode
+from edgetrack.publish.thumbnails import jpeg, shrunk
 from edgetrack.settings.daemon import PreviewSettings
 from edgetrack.settings.loader import Settings
 from edgetrack.settings.publish import Address
@@ -52,7 +53,7 @@ class _Still:
 
     @functools.cached_property
     def picture(self) -> bytes:
-        return jpeg(self.image)
+        return jpeg(shrunk(self.image, PICTURE_SIDE))
 
 
 class Preview(Observer):

@@ -1,4 +1,4 @@
-"""What the preview makes of a frame, on a viewer's thread."""
+"""A colour taught by a tap on the page."""
 
 from typing import NamedTuple
 
@@ -6,25 +6,19 @@ import cv2
 import numpy as np
 
 from edgetrack.calibration import colour
+from edgetrack.publish.thumbnails import jpeg, shrunk
 from edgetrack.track import Frame, Point
 
-_LONGEST_SIDE = 960  # pixels
-_QUALITY = 80
+PICTURE_SIDE = 960  # pixels, at most
 _PATCH_REACH = 0.01  # of the picture's shorter side, around a click
 _LEAST_REACH = 3  # pixels
 
 
 class Lesson(NamedTuple):
-    """A colour taught by a click."""
-
     profile: colour.ColourProfile
     swatch: str  # as CSS writes it
     share: float  # of the picture that matches
     picture: bytes  # a JPEG in which only the matches keep their colour
-
-
-def jpeg(image: Frame) -> bytes:
-    return cv2.imencode(".jpg", _shrunk(image), (cv2.IMWRITE_JPEG_QUALITY, _QUALITY))[1].tobytes()
 
 
 def teach_at(image: Frame, point: Point) -> Lesson:
@@ -34,18 +28,9 @@ def teach_at(image: Frame, point: Point) -> Lesson:
     reach = max(round(_PATCH_REACH * min(width, height)), _LEAST_REACH)
     patch = image[max(y - reach, 0) : y + reach + 1, max(x - reach, 0) : x + reach + 1]
     profile = colour.teach(patch)
-    small = _shrunk(image)
+    small = shrunk(image, PICTURE_SIDE)
     matches = colour.look_up(colour.likelihood_table(profile), small) >= colour.MATCH
     dimmed = cv2.cvtColor(small, cv2.COLOR_BGR2GRAY)[..., np.newaxis] // 4
     shown = np.where(matches[..., np.newaxis], small, dimmed).astype(np.uint8)
     blue, green, red = np.median(patch, axis=(0, 1)).astype(int)
     return Lesson(profile, f"#{red:02x}{green:02x}{blue:02x}", float(matches.mean()), jpeg(shown))
-
-
-def _shrunk(image: Frame) -> Frame:
-    height, width = image.shape[:2]
-    scale = _LONGEST_SIDE / max(width, height)
-    if scale >= 1:
-        return image
-    size = max(round(width * scale), 1), max(round(height * scale), 1)
-    return np.asarray(cv2.resize(image, size, interpolation=cv2.INTER_AREA), np.uint8)
