@@ -6,6 +6,7 @@ from msgspec import Meta
 
 from edgetrack.limits import MAX_PARTICLES, MAX_ROUNDS, MAX_TARGETS
 from edgetrack.settings.body import BodySettings
+from edgetrack.settings.box import BoxSettings
 from edgetrack.settings.crowd import ColourSettings, MotionSettings
 from edgetrack.settings.detected import DetectorSettings, FaceSettings, ObjectsSettings
 from edgetrack.settings.hands import HandsSettings, SkinSettings
@@ -67,6 +68,7 @@ class TrackerSettings(Section, frozen=True):
         tuple[Polygon, ...],
         Meta(max_length=32, description="Polygons in which no target is found, each a list of corners."),
     ] = ()
+    box: BoxSettings = BoxSettings()
     face: FaceSettings = FaceSettings()
     objects: ObjectsSettings = ObjectsSettings()
     detector: DetectorSettings = DetectorSettings()

@@ -31,10 +31,14 @@ class FollowingProfile(Profile):
         search = self.new_search(BOX_DIMENSIONS)
         appearances = make_appearances(self.appearance_name, self.max_targets, settings)
         scene = Scene(self.stopwatch, self.max_targets)
+        follower = self.follower_class()
         self.followers = [
-            Follower(self.lifetimes, appearance, search, self.particle_count, self.random, scene, claim)
+            follower(self.lifetimes, appearance, search, self.particle_count, self.random, scene, claim)
             for appearance, claim in zip(appearances, scene.claims, strict=True)
         ]
+
+    def follower_class(self) -> type[Follower]:
+        return Follower
 
     def targets(self) -> Sequence[Target]:
         return self.followers

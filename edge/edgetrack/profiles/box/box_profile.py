@@ -2,8 +2,16 @@
 
 from typing import ClassVar
 
+from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.followers import FollowingProfile
 
 
 class BoxProfile(FollowingProfile):
     NAME: ClassVar[str] = "box"
+
+    def follower_class(self) -> type[Follower]:
+        if self.settings.box.system == "follower":
+            return Follower
+        from edgetrack.profiles.box.thesis import ThesisFollower  # or every first start would compile it
+
+        return ThesisFollower
