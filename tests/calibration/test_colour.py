@@ -50,7 +50,7 @@ def test_tables_are_the_same_on_every_machine():
     tables = [likelihood_table(named_colour(name)) for name in NAMED_COLOURS]
     assert {(table.shape, table.dtype.name) for table in tables} == {((32, 32, 32), "uint8")}
     assert (
-        hashlib.sha256(b"".join(table.tobytes() for table in tables)).hexdigest()[:16] == "ca74b160c91745bb"
+        hashlib.sha256(b"".join(table.tobytes() for table in tables)).hexdigest()[:16] == "1af64d6e469458b2"
     )
 
 
@@ -97,3 +97,22 @@ def test_a_bad_file_is_refused_with_its_cause(tmp_path, old, new, cause):
     (tmp_path / "bad.json").write_text(SAMPLE.read_text().replace(old, new))
     with pytest.raises(InputError, match=cause):
         ColourProfile.load(tmp_path / "bad.json")
+
+
+@pytest.mark.parametrize(
+    ("name", "paint"),
+    [
+        ("orange", (0, 121, 255)),  # safety orange
+        ("orange", (40, 85, 250)),  # a fluorescent vest
+        ("red", (45, 20, 165)),  # car paint
+        ("red", (88, 70, 160)),  # the same, mirroring the sky
+        ("yellow", (60, 235, 205)),  # a tennis ball
+        ("green", (60, 120, 70)),  # a lawn
+        ("blue", (110, 45, 20)),  # navy
+    ],
+)
+def test_a_name_covers_everyday_things_in_sun_and_shade(name, paint):
+    table = likelihood_table(named_colour(name))
+    shade = np.multiply(paint, (0.48, 0.45, 0.43))  # lit by the sky, so bluer
+    assert matched_share(table, patch(paint, 0.9)) > 0.9
+    assert matched_share(table, patch(shade)) > 0.8

@@ -67,7 +67,7 @@ class ColourProfile(Stored, frozen=True):
 # With their fading edges the hues leave no gap, so every strong colour has a name.
 NAMED_COLOURS: Mapping[str, tuple[Shade, ...]] = {
     # Skin shares the warm hues, at a lower saturation. Paint that mirrors the sky is paler too, but bluer.
-    "red": (Shade((345, 6), (58, 100)), Shade((344, 356), (46, 100))),
+    "red": (Shade((345, 6), (58, 100)), Shade((339, 356), (44, 100))),
     "orange": (Shade((13, 39), (60, 100)),),  # from a safety vest to amber
     "yellow": (Shade((46, 74), (45, 100)),),  # up to a tennis ball
     "green": (Shade((81, 162), (30, 100)),),

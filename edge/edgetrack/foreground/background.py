@@ -21,7 +21,8 @@ RATE_BITS = 14
 TICKS_A_SECOND = 1000
 KNOCKED_SECONDS = 2.0  # a camera that stays to one side for so long is not swaying
 MOST_UNREST = 120 << FRACTION_BITS
-PASSED, HELD = 1, ON  # protection: by a target on the move, and by one that may stay
+# Protection: by what may yet be a leaf, by a target on the move, and by one that may stay.
+SUSPECTED, PASSED, HELD = 1, 2, ON
 
 
 @kernel
@@ -133,7 +134,7 @@ class Background(Struct):
 
     @entry
     def cover(self, left: float, top: float, right: float, bottom: float, protection: int) -> None:
-        """The same. Under PASSED, ghosts are still looked for."""
+        """The same. Under PASSED ghosts are still looked for, and under SUSPECTED unrest grows too."""
         columns, rows = self.thumbnail.columns, self.thumbnail.rows
         start, stop = clamp_int(floor(left), 0, columns), clamp_int(floor(right) + 1, 0, columns)
         for row in self.protected[clamp_int(floor(top), 0, rows) : clamp_int(floor(bottom) + 1, 0, rows)]:
@@ -208,7 +209,9 @@ class Background(Struct):
                 differs = where(shadow, splat(0, np.int16, LANES), distance) > limit
                 free = load(self.protected[y], x, LANES) < 1
                 raw = where(differs, splat(ON, np.uint8, LANES), 0)
-                flipped = free & ((raw ^ load(self.raw[y], x, LANES)) > 0)
+                flipped = (load(self.protected[y], x, LANES) < PASSED) & (
+                    (raw ^ load(self.raw[y], x, LANES)) > 0
+                )
                 unrest = load(self.unrest[y], x, LANES)
                 store(self.unrest[y], x, where(flipped, minimum(unrest + step, MOST_UNREST), unrest))
                 store(self.raw[y], x, raw)

@@ -15,7 +15,7 @@ class ForegroundTuning(Tuning):
     # Learning.
     learning_seconds: float = fitted(4.0, 1.0, 12.0, "the time constant of the means")
     absorbing_seconds: float = fitted(4.0, 2.0, 8.0, "the most that a background colour has to its credit")
-    lead_seconds: float = fitted(0.8, 0.0, 3.0, "by which a rival colour must outlast it")
+    lead_seconds: float = fitted(0.5, 0.0, 3.0, "by which a rival colour must outlast it")
 
     # Light.
     light_step: float = fitted(0.12, 0.0, 0.25, "the most by which it changes a cell in a frame", off=0.0)

@@ -114,3 +114,47 @@ def test_the_pool_bounds_the_tracks():
     frames = [scene(*(((x, y, 24, 30), BLUE) for y in (20, 80, 140, 200))) for x in range(-30, 100, 5)]
     assert len(play(Tracker("motion"), frames)[-1]) == 4
     assert events(play(Tracker("motion", max_targets=2), frames)) == [("new", 1), ("new", 2)]
+
+
+def test_someone_in_the_first_frame_who_waves_both_arms_is_one_track():
+    def waving(angle):
+        frame = scene(((140, 60, 40, 150), DARK))
+        for side in (-1, 1):
+            hand = round(160 + side * (14 + 60 * np.sin(angle))), round(100 + 60 * np.cos(angle))
+            cv2.line(frame, (160 + side * 14, 100), hand, DARK, 10)
+        return frame
+
+    history = play(Tracker("motion"), (waving(1.3 - np.cos(number / 5)) for number in range(90)))
+    assert max(sum(track.state != "lost" for track in tracks) for tracks in history) == 1
+
+
+def test_what_is_taken_out_of_a_long_known_scene_starts_no_track():
+    assert not any(play(Tracker("motion"), [scene(((100, 100, 70, 40), RED))] * 90 + [room()] * 45))
+
+
+@pytest.mark.parametrize(("colour", "expected"), [((40, 40, 40), 1), ((72, 66, 62), 2), (BLUE, 2)])
+def test_only_the_same_visitor_gets_an_absent_id(colour, expected):
+    leaving = [scene((walker(x), (40, 40, 40))) for x in range(-40, 420, 8)]
+    (*_, track) = play(Tracker("motion"), [*leaving, *[room()] * 15, *walk_in(colour=colour)])[-1]
+    assert (track.id, track.state) == (expected, "tracking")
+
+
+def test_a_car_with_windows_is_one_track():
+    def car(x):
+        frame = room().copy()
+        cv2.rectangle(frame, (x, 100), (x + 110, 145), RED, cv2.FILLED)
+        for left in (x + 12, x + 60):
+            window = np.s_[104:122, max(left, 0) : max(left + 40, 0)]
+            frame[window] = room()[window]
+        return frame
+
+    history = play(Tracker("motion"), map(car, range(-150, 200, 6)))
+    assert events(history) == [("new", 1)]
+    assert history[-1][0].box == pytest.approx((198, 100, 111, 46), abs=6)
+
+
+@pytest.mark.parametrize("profile", ["motion", "colour"])
+@pytest.mark.parametrize("step", [16, 28, 38])
+def test_a_small_fast_ball_is_one_track_though_its_boxes_never_overlap(profile, step):
+    frames = (scene(((6 + step * n, 120 + 2 * n, 11, 11), RED)) for n in range(-20, 320 // step))
+    assert events(play(Tracker(profile), frames, fps=30), fps=30) == [("new", 1)]

@@ -12,6 +12,7 @@ from edgetrack.profiles.crowd.sighting import Sighting
 from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, FREE, LOST, TENTATIVE, TRACKING
 
+LIKELY = 0.5  # a doubt; with more, it may be a raindrop
 NEARBY = 3.0  # sizes; two that are further apart have met others, not each other
 
 
@@ -47,7 +48,7 @@ class Identities(Scratch):
             member.blob = label
             self.sight(blob, member.sighting)
         elif self.foreground.doubt[label] < IMPOSSIBLE and blob.area >= self.foreground.least_area:
-            index = self.vacancy(room)
+            index = self.vacancy(room, self.foreground.doubt[label] < LIKELY)
             if index != NOBODY:
                 self.sight(blob, self.members[index].sighting)
                 self.members[index].begin(time)
@@ -67,16 +68,18 @@ class Identities(Scratch):
         sighting.finish(self.foreground.thumbnail.columns, self.foreground.thumbnail.rows)
 
     @kernel
-    def vacancy(self, room: int) -> int:
-        """A free slot while fewer than `room` are taken, or else that of the member lost for longest."""
+    def vacancy(self, room: int, likely: bool) -> int:
+        """A free slot while fewer than `room` are taken. A likely target may take that of the longest lost."""
         free = stalest = NOBODY
         for index in range(len(self.members)):
             member = self.members[index]
             room -= member.stage != FREE
             if member.stage == FREE:
                 free = index
-            elif member.stage == LOST and (
-                stalest == NOBODY or member.last_seen < self.members[stalest].last_seen
+            elif (
+                likely
+                and member.stage == LOST
+                and (stalest == NOBODY or member.last_seen < self.members[stalest].last_seen)
             ):
                 stalest = index
         return free if room > 0 else stalest

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from edgetrack.foreground.background import HELD, PASSED, Background
+from edgetrack.foreground.background import HELD, PASSED, SUSPECTED, Background
 from edgetrack.foreground.blobs import Blob
 from edgetrack.foreground.outline import (
     LIGHT,
@@ -11,6 +11,7 @@ from edgetrack.foreground.outline import (
     absorb,
     forget_ghosts,
     is_on_known_ground,
+    is_steady,
     judge,
     unrest,
 )
@@ -21,7 +22,7 @@ from edgetrack.profiles.crowd.member import Member
 from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Frame
-from edgetrack.tracking.target import COASTING, FREE, TENTATIVE, TRACKING
+from edgetrack.tracking.target import FREE, TENTATIVE, TRACKING
 
 SMALL = 4  # times the least area
 UNEARNED_SECONDS = 2.0  # for which a track may stand on what does not look like a thing
@@ -51,18 +52,8 @@ class MotionProfile(MaskedProfile):
     def find_foreground(self, time: float) -> None:
         background, blobs = self.background, self.foreground.blobs
         for member in self.crowd.members:
-            under_way = (
-                member.stage == TENTATIVE and member.path.furthest > self.tuning.under_way * member.doubt
-            )
-            if under_way or TRACKING <= member.stage <= COASTING:
-                left, top, right, bottom = self.foreground.cells_of(member.region, self.tuning.protected)
-                background.cover(
-                    float(left),
-                    float(top),
-                    float(right),
-                    float(bottom),
-                    PASSED if under_way or member.pace.moving else HELD,
-                )
+            if member.is_active():
+                self.protect(member)
         background.update(self.picture, time)
         forget_ghosts(background, blobs)
         for member in self.crowd.members:
@@ -78,20 +69,30 @@ class MotionProfile(MaskedProfile):
                 self.foreground.admit(label, doubt, verdict == THING)
 
     @kernel
+    def protect(self, member: Member) -> None:
+        path, tuning = member.path, self.tuning
+        if member.stage != TENTATIVE:
+            protection = PASSED if member.pace.moving else HELD
+        elif path.travel > tuning.under_way * member.doubt:
+            protection = PASSED if path.travel > tuning.calm_travel else SUSPECTED
+        else:
+            return
+        left, top, right, bottom = self.foreground.cells_of(member.region, tuning.protected)
+        self.background.cover(float(left), float(top), float(right), float(bottom), protection)
+
+    @kernel
     def doubt(self, blob: Blob, outlined: bool) -> float:
         """How many of its own sizes a blob must travel to be believed."""
         tuning, background, blobs = self.tuning, self.background, self.foreground.blobs
-        proven = outlined and (self.background_given or is_on_known_ground(background, blobs, blob))
-        restless = max(0.0, unrest(background, blob) - tuning.harmless_unrest)
-        ragged = max(0.0, blob.runs / (blob.bottom - blob.top) - tuning.harmless_strands)
-        fill = blob.area / ((blob.right - blob.left) * (blob.bottom - blob.top))
-        small = max(0.0, 1.0 - blob.area / (SMALL * self.foreground.least_area))
+        width, height = blob.right - blob.left, blob.bottom - blob.top
+        may_be_ghost = not (outlined and is_on_known_ground(background, blobs, blob))
+        changing = not (self.background_given or is_steady(background, blobs, blob))
         return (
-            tuning.doubt_of_ghost * (not proven)
-            + tuning.doubt_of_unrest * restless
-            + tuning.doubt_of_strands * ragged
-            + tuning.doubt_of_gaps * max(0.0, tuning.harmless_fill - fill)
-            + tuning.doubt_of_small * small
+            max(tuning.doubt_of_ghost * may_be_ghost, tuning.doubt_of_change * changing)
+            + tuning.doubt_of_unrest * max(0.0, unrest(background, blob) - tuning.harmless_unrest)
+            + tuning.doubt_of_strands * max(0.0, blob.runs / height - tuning.harmless_strands)
+            + tuning.doubt_of_gaps * max(0.0, tuning.harmless_fill - blob.area / (width * height))
+            + tuning.doubt_of_small * max(0.0, 1.0 - blob.area / (SMALL * self.foreground.least_area))
         )
 
     @kernel

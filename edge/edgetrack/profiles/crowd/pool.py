@@ -1,6 +1,6 @@
 """The pool of members, and the stages of a frame."""
 
-from edgetrack.kernels.exact import length, log, share
+from edgetrack.kernels.exact import log, share
 from edgetrack.kernels.random import Random
 from edgetrack.native import Struct, entry, kernel
 from edgetrack.profiles.crowd.coverage import BOX_COLUMNS, BOX_ROWS, Coverage
@@ -27,7 +27,11 @@ PARTED_SECONDS = 0.5  # since it last had company; one that vanishes sooner is h
 def may_be_limbs(first: Member, second: Member) -> bool:
     one, other = first.region, second.region
     longest = max(max(one.width, one.height), max(other.width, other.height))
-    near = length(one.x - other.x, one.y - other.y) < first.tuning.limb_reach * longest
+    gap = max(
+        abs(one.x - other.x) - (one.width + other.width) / 2,
+        abs(one.y - other.y) - (one.height + other.height) / 2,
+    )
+    near = gap < first.tuning.limb_reach * longest
     return near and not (first.path.free or second.path.free)
 
 
@@ -99,7 +103,10 @@ class Crowd(Struct):
     @kernel
     def weigh(self, member: Member, seconds: float, time: float) -> None:
         """A track earns its place, and keeps it, by having travelled as far as its blobs are in doubt."""
-        member.doubt = max(self.foreground.doubt[member.blob], member.doubt - self.tuning.forgiving * seconds)
+        doubt = self.foreground.doubt[member.blob] * (
+            1.0 if member.path.free else self.tuning.doubt_of_rooted
+        )
+        member.doubt = max(doubt, member.doubt - self.tuning.forgiving * seconds)
         if self.foreground.outlined[member.blob] and member.path.furthest >= min(
             member.doubt, self.tuning.surest_travel
         ):

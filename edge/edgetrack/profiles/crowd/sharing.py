@@ -12,8 +12,6 @@ from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.tracking.target import TENTATIVE
 
 NOBODY = -1
-
-
 POST_SLACK = 1  # cells; a gap that stays where it is, is something in the way too
 LEAST_PART = 0.25  # of the larger part
 
@@ -77,12 +75,14 @@ class Sharer(Scratch):
     def part_company(self, member: Member, seconds: float) -> None:
         """Give up a second blob that shows that two were taken for one."""
         claims, found, tuning = self.claims[member.slot], self.foreground.blobs.found, self.tuning
-        parted = False
+        parted, in_view = False, 0
+        for label in range(self.foreground.blobs.count):
+            in_view += found[label].area * (claims[label] > 0)
         for label in range(self.foreground.blobs.count):
             if label == member.blob or claims[label] == 0:
                 continue
             main, second = found[member.blob], found[label]
-            if stand_apart(main, second) and main.area + second.area > tuning.parted_area * member.area:
+            if stand_apart(main, second, tuning.parted_gap) and in_view > tuning.parted_area * member.area:
                 parted = True
                 start, stop = gap_between(main, second)
                 if member.parted == 0.0:
@@ -168,7 +168,7 @@ def gap_between(first: Blob, second: Blob) -> tuple[int, int]:
 
 
 @kernel
-def stand_apart(first: Blob, second: Blob) -> bool:
+def stand_apart(first: Blob, second: Blob, least_gap: float) -> bool:
     """Whether two blobs look like two things: both large, and side by side or far above one another."""
     if min(first.area, second.area) < LEAST_PART * max(first.area, second.area):
         return False
@@ -176,4 +176,4 @@ def stand_apart(first: Blob, second: Blob) -> bool:
     gap_down = max(first.top, second.top) - min(first.bottom, second.bottom)
     shared_columns = min(first.right, second.right) - max(first.left, second.left)
     narrower = min(first.right - first.left, second.right - second.left)
-    return 3 * shared_columns < narrower or 2 * gap_down > max(heights[0], heights[1])
+    return 3 * shared_columns < narrower or gap_down > least_gap * max(heights[0], heights[1])

@@ -6,14 +6,16 @@ from edgetrack.kernels.tuning import Tuning, fitted
 class CrowdTuning(Tuning):
     # Believing a newcomer. A doubt is the distance, in its own sizes, that it must travel.
     doubt_of_ghost: float = fitted(0.25, 0.1, 1.0, "unless it is outlined, and on known ground", off=0.0)
+    doubt_of_change: float = fitted(0.2, 0.0, 0.6, "or keeps its colours", off=0.0)
     harmless_unrest: float = fitted(2.0, 0.5, 6.0, "levels, around it")
     doubt_of_unrest: float = fitted(0.5, 0.0, 1.5, "for each further level", off=0.0)
-    harmless_strands: float = fitted(1.8, 1.3, 3.5, "runs of cells in its mean row")
+    harmless_strands: float = fitted(2.4, 1.3, 3.5, "runs of cells in its mean row")
     doubt_of_strands: float = fitted(0.4, 0.0, 2.0, "for each further one", off=0.0)
-    harmless_fill: float = fitted(0.45, 0.3, 0.7, "of its box")
+    harmless_fill: float = fitted(0.55, 0.3, 0.7, "of its box")
     doubt_of_gaps: float = fitted(6.0, 0.0, 15.0, "for each share less", off=0.0)
     doubt_of_small: float = fitted(2.0, 0.0, 4.0, "of a speck", off=0.0)
-    doubt_of_company: float = fitted(0.5, 0.0, 1.5, "of one that shares its blob", off=0.0)
+    doubt_of_company: float = fitted(0.1, 0.0, 1.5, "of one that shares its blob", off=0.0)
+    doubt_of_rooted: float = fitted(1.3, 1.0, 4.0, "times as much, until it moves as no branch does", off=1.0)
     forgiving: float = fitted(3.0, 0.5, 10.0, "the doubt that fades in a second", off=1e9)
     usual_surprise: float = fitted(
         0.25, 0.15, 0.6, "change of area plus miss, of a step that is worth nothing"
@@ -21,12 +23,16 @@ class CrowdTuning(Tuning):
     steps_in_clutter: float = fitted(1.0, 0.8, 2.0, "for each doubt and each e-fold of clutter", off=0.0)
     overshadowing: float = fitted(1.5, 0.0, 3.0, "the remoteness within which a larger one does", off=0.0)
     limb_travel: float = fitted(0.6, 0.2, 1.5, "sizes that a swinging limb gets along the level", off=0.0)
-    limb_reach: float = fitted(2.0, 1.0, 4.0, "times the longer one's length, from one limb to another")
+    limb_reach: float = fitted(1.2, 1.0, 2.0, "times the longer one's length, between two limbs")
+    reshaping: float = fitted(
+        0.25, 0.0, 0.6, "of its extent, times its change of area, is no travel", off=0.0
+    )
     wander: float = fitted(0.4, 0.0, 1.0, "of its width or height, if that is more than its size", off=0.0)
     drift_seconds: float = fitted(3.0, 1.0, 8.0, "in which past travel fades")
     longest_size: float = fitted(20.0, 8.0, 60.0, "cells; nothing sways further for being larger", off=1e9)
     stirring: float = fitted(1.0, 0.9, 2.0, "sizes travelled, from which it may stay for long")
-    under_way: float = fitted(0.15, 0.0, 1.0, "of its doubt travelled, it stirs up no unrest", off=1e9)
+    under_way: float = fitted(0.03, 0.0, 0.2, "of its doubt travelled, it is no longer learnt", off=1e9)
+    calm_travel: float = fitted(0.15, 0.1, 1.0, "sizes travelled, it stirs up no unrest", off=0.0)
     protected: float = fitted(1.3, 1.0, 1.8, "times a target's box: what the background does not learn")
     surest_travel: float = fitted(2.0, 1.0, 4.0, "sizes, which keep a track whatever the doubt")
 
@@ -41,10 +47,11 @@ class CrowdTuning(Tuning):
     claim: float = fitted(1.15, 0.9, 1.6, "times its box: where a member claims blobs")
     least_of_blob: float = fitted(0.4, 0.1, 0.8, "that must lie there")
     least_of_member: float = fitted(0.25, 0.05, 0.6, "or else of the member's area")
-    parting: float = fitted(0.2, 0.0, 1.0, "the time apart that makes two things of two pieces")
+    parting: float = fitted(0.12, 0.0, 1.0, "the time apart that makes two things of two pieces")
     parted_area: float = fitted(
         0.8, 0.4, 1.2, "of its usual area; with less, something is in the way", off=0.0
     )
+    parted_gap: float = fitted(0.3, 0.1, 0.8, "of the taller one's height, if one is above the other")
     swollen: float = fitted(1.6, 1.2, 2.5, "times a member's area: its blob holds somebody else", off=1e9)
     least_leftover: float = fitted(0.4, 0.1, 0.9, "of the mean area of a blob's owners")
     reach: float = fitted(1.3, 1.0, 1.8, "the remoteness up to which a member takes shared cells")
