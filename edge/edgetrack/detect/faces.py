@@ -11,7 +11,7 @@ from edgetrack.track import Box, Frame
 Hit: TypeAlias = tuple[float, Box]  # a score, and a box in a patch
 
 FACE = "face"
-MOST_REFUTED = 4  # hits of a question that fail in close-up, before the rest are passed over
+MOST_REFUTED = 3  # hits of a question that fail in close-up, before the rest are passed over
 
 
 class FaceModel(Model):

@@ -51,7 +51,7 @@ class Findings(NamedTuple):
     picture: Picture  # that frame; for a detector of the user's own, the current one
     shown: float  # that picture's time
     part: Box
-    least: float  # the size below which a sweep would have seen more
+    least: float  # the size below which a closer look would have seen more
     detections: list[Detection]  # best first
     strong: list[Detection]  # those that may start a track
     cut_off: list[Box]  # by the part's border; they are left out of both
@@ -185,7 +185,10 @@ class Finder(Struct):
         _, part, zoom = question = self._framed(
             picture, time, [(whole, sweep_zoom)] if sweeps else wishes, share
         )
-        self.debt += model.cost(part[2] * zoom, part[3] * zoom, share**2 * self._sweep_area(picture))
+        whole_cost = model.haste**2 * self._sweep_area(picture)  # no more for a sweep, or it would blind us
+        self.debt += min(
+            model.cost(part[2] * zoom, part[3] * zoom, whole_cost), whole_cost if sweeps else math.inf
+        )
         if changed or zoom >= sweep_zoom:
             self.spare.place_box(part)
             self.change.note_question(picture, self.spare, time)
@@ -214,7 +217,7 @@ class Finder(Struct):
         if answer is None or answer.detections is None:
             return None
         shown, part, zoom = question
-        is_coarse = zoom < self.model.sweep_zoom(picture.width, picture.height)
+        least = self.model.least_side / zoom if zoom < MOST_ZOOM else 0.0
         detections, cut_off = [], []
         for found in sorted(answer.detections, key=lambda found: -found.score):
             if found.label not in self.model.labels or not self._is_usable(picture, found.box):
@@ -233,7 +236,7 @@ class Finder(Struct):
             picture,
             shown,
             part,
-            is_coarse * self.model.least_side / zoom,
+            least,
             detections,
             strong,
             cut_off,

@@ -21,8 +21,10 @@ Grey: TypeAlias = cv2.typing.MatLike
 SYSTEM_CASCADES = "/usr/share/opencv4/haarcascades"  # where Debian's opencv-data puts them
 WINDOW = 24  # pixels, of the default cascade
 KEEN_STAGES = 14  # of 20; the later ones reject faces in glasses
-GLANCE_STEP, VERIFY_STEP = 1.3, 1.1  # between scales
+GLANCE_STEP, CLOSE_STEP, VERIFY_STEP = 1.3, 1.12, 1.1  # between scales
+CLOSE_SIDE = 72  # pixels; a smaller patch is a close-up
 VERIFY_SCALES = 2.02, 3.3  # windows; above 2, OpenCV tries every place instead of every fourth
+LIGHT_SIDE, DIMMEST = 41, 16  # pixels over which the light is taken, and its least level
 RUDDY = 1.05  # red over green, at least
 GREY = 2.0  # levels between a colourless picture's channels, at most
 # The side cascade's box has the face in its front part, with the ear and hair behind.
@@ -65,7 +67,7 @@ class Haar(FaceModel):
         return self._scored([(count, box) for count, box in counts if count >= 1])
 
     def _verify(self, patch: Frame) -> list[Hit]:
-        grey = cv2.cvtColor(patch, cv2.COLOR_BGR2GRAY)
+        grey = _evenly_lit(patch)
         counts = [(count, box) for count, box in _finely(self._keen, grey) if count >= self.tuning.haar_hits]
         seconded = _finely(self._strict, grey) if counts else []
         agreed = [(min(n, m), box) for n, box in counts for m, other in seconded if same_face(box, other)]
@@ -101,6 +103,13 @@ class Haar(FaceModel):
         return [(count / (count + self.tuning.haar_hits), box) for count, box in counts]
 
 
+def _evenly_lit(patch: Frame) -> Grey:
+    """The cascades miss faces that are dark, or lit from the side."""
+    grey = cv2.cvtColor(patch, cv2.COLOR_BGR2GRAY)
+    light = cv2.blur(grey, (LIGHT_SIDE, LIGHT_SIDE))
+    return cv2.divide(grey, np.maximum(light, DIMMEST), scale=128)
+
+
 def _may_be_skin(patch: Frame, box: Box) -> bool:
     """Skin of any tone is more red than green. A grey or infrared picture cannot tell."""
     x, y, w, h = map(round, grown(box, -size(box) / 5))
@@ -111,12 +120,13 @@ def _may_be_skin(patch: Frame, box: Box) -> bool:
 def _coarsely(cascade: Cascade, grey: Grey) -> list[Hit]:
     """One scale at a time, since OpenCV would search the larger ones four times as densely."""
     window, level, scale = cascade.getOriginalWindowSize(), grey, 1.0
+    step = GLANCE_STEP if max(grey.shape) > CLOSE_SIDE else CLOSE_STEP
     hits: list[list[int]] = []
     while min(level.shape) >= window[0]:
         hits += [
             [round(n * scale) for n in hit] for hit in cascade.detectMultiScale(level, 2, 0, maxSize=window)
         ]
-        scale *= GLANCE_STEP
+        scale *= step
         level = cv2.resize(level, (round(grey.shape[1] / scale), round(grey.shape[0] / scale)))
     return _counted(hits)
 

@@ -93,18 +93,28 @@ def test_a_bad_model_file_is_named(tmp_path, content):
         Tracker("face", face={"model": str(tmp_path / "bad.onnx")})
 
 
+def test_what_only_ever_scores_weakly_again_is_given_up():
+    tracker, frame = Tracker("face", face={"model": "external"}), picture(person(100))
+    for n in range(45):
+        assert not tracker.update(frame, n / 15, [(face(100), "face", 0.3 if n else 0.6)])
+    assert not tracker._engine.profile.in_use()
+
+
+def test_the_box_keeps_the_head_when_the_face_turns_to_a_sliver():
+    tracker, frame = Tracker("face", face={"model": "external"}), picture(person(100))
+    for n in range(15):
+        tracks = tracker.update(frame, n / 15, [(face(100) if n < 10 else (92, 55, 16, 30), "face", 0.9)])
+    assert len(tracks) == 1 and tracks[0].box[2] > 38
+
+
 def test_one_detection_alone_starts_no_track():
     tracker = Tracker("face", face={"model": "external"})
     answers = [[(face(100), "face", 0.7)], *[None] * 10, []]
     assert not any(tracker.update(picture(person(100)), n / 15, found) for n, found in enumerate(answers))
 
 
-@pytest.mark.parametrize(("sightings", "later"), [(15, []), (2, [("lost", 1), ("ended", 1)])])
-def test_a_face_that_the_detector_misses_is_kept_while_its_follower_is_sure_if_it_was_well_seen(
-    sightings, later
-):
+@pytest.mark.parametrize(("score", "later"), [(0.9, []), (0.6, [("lost", 1), ("ended", 1)])])
+def test_a_face_that_the_detector_misses_is_kept_while_its_follower_is_sure_if_it_was_well_seen(score, later):
     tracker, frame = Tracker("face", face={"model": "external"}), picture(person(100))
-    history = [
-        tracker.update(frame, n / 15, [(face(100), "face", 0.9)] * (n < sightings)) for n in range(200)
-    ]
+    history = [tracker.update(frame, n / 15, [(face(100), "face", score)] * (n < 15)) for n in range(200)]
     assert events(history) == [("new", 1), *later]

@@ -2,7 +2,10 @@
 
 from typing import ClassVar
 
-from edgetrack.detect.boxes import same_face
+from msgspec.structs import replace
+
+from edgetrack.detect.answers import Detection
+from edgetrack.detect.boxes import around, centre, same_face
 from edgetrack.detect.finder import Findings
 from edgetrack.detect.models import Model, face_model
 from edgetrack.profiles.detected.watch import Watch
@@ -21,12 +24,9 @@ class FaceProfile(WatchingProfile):
         return face_model(settings.face)
 
     def heed(self, findings: Findings, time: float) -> None:
-        """A face that the detector has stopped seeing will probably turn back soon."""
+        """A face that the detector has glimpsed, or has stopped seeing, will probably turn to it soon."""
         super().heed(findings, time)
-        watches = self.in_use()
-        is_missed = any(
-            w.follower.stage > TRACKING or (w.is_believed and w.checked > w.sighted) for w in watches
-        )
+        is_missed = any(watch.follower.stage != TRACKING or watch.is_missed() for watch in self.in_use())
         self.finder.eagerness = self.tuning.face_eagerness * is_missed
 
     def check_seconds(self) -> float:
@@ -35,6 +35,19 @@ class FaceProfile(WatchingProfile):
     def are_doubles(self, first: Box, second: Box) -> bool:
         return same_face(first, second)
 
+    def returned(self) -> float:
+        return self.tuning.face_returned
+
+    def steadied(self, watch: Watch, found: Detection, time: float) -> Detection:
+        """The box of a face that turns away shrinks to a sliver, while the follower should keep the head."""
+        kept = 1 / (1 + self.tuning.face_shrinking * max(time - watch.sighted, 0.0))
+        width, height = (
+            max(new, kept * old) for new, old in zip(found.box[2:], watch.box_at(time)[2:], strict=True)
+        )
+        return replace(found, box=around(centre(found.box), width, height))
+
     def outlives_miss(self, watch: Watch) -> bool:
-        """A detector misses a face that has turned away."""
-        return watch.doubt <= self.settings.face.patience_seconds
+        """A detector misses a face that has turned away, but also clutter that it once took for a face."""
+        return (
+            watch.best_score >= self.tuning.well_seen and watch.doubt <= self.settings.face.patience_seconds
+        )

@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 
 from edgetrack.detect.answers import Detection
-from edgetrack.detect.boxes import centre, overlap, share_within, size
+from edgetrack.detect.boxes import centre, overlap, share_within, shared, size
 from edgetrack.detect.finder import Findings
 from edgetrack.profiles.detected.tuning import DetectedTuning
 from edgetrack.profiles.detected.watch import Watch
 from edgetrack.track import Box
 from edgetrack.tracking.target import TENTATIVE
+
+JUST_LEFT_SECONDS = 0.5
 
 
 def match(
@@ -17,6 +19,7 @@ def match(
     findings: Findings,
     labels: Sequence[str],
     are_doubles: Callable[[Box, Box], bool],
+    returned: float,
 ) -> dict[Watch, Detection]:
     tuning, time, picture = DetectedTuning.shared(), findings.time, findings.picture
     boxes = {watch: watch.box_at(time) for watch in watches}
@@ -36,16 +39,18 @@ def match(
                 pairs[watch] = found
 
     def in_place(watch: Watch, found: Detection) -> float:
-        shared = overlap(boxes[watch], found.box)
-        if shared < tuning.least_overlap or not watch.is_in_view():
+        common = overlap(boxes[watch], found.box)
+        if common < tuning.least_overlap or not watch.is_in_view():
             return 0.0
-        return shared + tuning.likeness_weight * watch.likeness(picture, found.box)
+        return common + tuning.likeness_weight * watch.likeness(picture, found.box)
 
     def changed_shape(watch: Watch, found: Detection) -> float:
-        """Who comes in over the picture's edge grows faster than a follower's box."""
-        box = boxes[watch]
-        is_entering = findings.is_at_edge(found.box) and share_within(box, found.box) > tuning.entering
-        return overlap(box, found.box) * (watch.is_in_view() and (is_entering or are_doubles(box, found.box)))
+        """Who crosses the picture's edge grows or shrinks, unlike a follower's box, which may just have left."""
+        box = shared(boxes[watch], (0, 0, picture.width, picture.height))
+        is_crossing = findings.is_at_edge(found.box) and share_within(box, found.box) > tuning.entering
+        is_recent = time - watch.follower.last_seen < JUST_LEFT_SECONDS
+        is_same = (is_crossing and is_recent) or (watch.is_in_view() and are_doubles(box, found.box))
+        return overlap(box, found.box) * is_same
 
     def weakly(watch: Watch, found: Detection) -> float:
         return overlap(boxes[watch], found.box) - tuning.weak_overlap if watch.is_in_view() else 0.0
@@ -55,14 +60,18 @@ def match(
             return 0.0
         reach = size(found.box) * (1 + tuning.roaming * max(time - watch.sighted, 0.0))
         nearness = max(0.0, 1 - math.dist(centre(found.box), centre(boxes[watch])) / reach)
-        if watch.is_in_view() and not nearness:
+        if watch.is_in_view() and not nearness and not watch.is_missed():
             return 0.0
         resized = abs(math.log(found.box[3] / boxes[watch][3]))
-        needed = tuning.returned - tuning.nearness_bonus * nearness + tuning.resize_cost * resized
+        needed = returned * (1 + tuning.resize_cost * resized) - tuning.nearness_bonus * nearness
         return watch.likeness(picture, found.box) - needed if needed < 1 else 0.0
 
-    pair_off(findings.strong, in_place)
+    # Until a new track is published, an absent one may still claim its target.
+    pair_off(
+        findings.strong, lambda watch, found: watch.follower.stage != TENTATIVE and in_place(watch, found)
+    )
     pair_off(findings.strong, returning)
+    pair_off(findings.strong, in_place)
     pair_off(findings.strong, changed_shape)
     pair_off(findings.detections, weakly)
     return pairs

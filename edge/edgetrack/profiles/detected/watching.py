@@ -47,8 +47,16 @@ class WatchingProfile(FollowingProfile):
         """Needed by a target that has never moved."""
         return 0.0
 
+    def returned(self) -> float:
+        """The likeness at which a detection is an absent target."""
+        return self.tuning.returned
+
+    def steadied(self, watch: Watch, found: Detection, time: float) -> Detection:
+        """What its follower is told of a detection."""
+        return found
+
     def outlives_miss(self, watch: Watch) -> bool:
-        """Whether a published track goes on, though the detector has missed it too often."""
+        """Whether a track goes on, though the detector has missed it too often."""
         raise NotImplementedError
 
     def add(self, box: Box, time: float) -> int:
@@ -130,11 +138,11 @@ class WatchingProfile(FollowingProfile):
 
     def heed(self, findings: Findings, time: float) -> None:
         watches, model = self.in_use(), self.finder.model
-        pairs = match(watches, findings, model.labels, self.are_doubles)
+        pairs = match(watches, findings, model.labels, self.are_doubles, self.returned())
         for watch in watches:
             if found := pairs.get(watch):
                 if not watch.follower.kept or watch.follower.stage != TRACKING:
-                    watch.correct(self.picture, time, found, findings)
+                    watch.correct(self.picture, time, self.steadied(watch, found, findings.time), findings)
                 self._believe(watch, found, findings.time)
             elif watch.is_in_view() and findings.covers(watch.box_at(findings.time)):
                 self._miss(watch, findings)
@@ -151,14 +159,13 @@ class WatchingProfile(FollowingProfile):
         tuning, box, time = self.tuning, watch.box_at(findings.time), findings.time
         hidden = max((share_within(box, found.box) for found in findings.strong), default=0.0)
         at_edge = findings.is_at_edge(box)
-        is_first, watch.checked = watch.checked == watch.sighted, time
+        is_first, watch.checked = not watch.is_missed(), time
         watch.belief -= tuning.miss_cost * (
             1 - tuning.hidden_relief * hidden + tuning.edge_surcharge * at_edge
         )
         is_forgiven = is_first and not at_edge and watch.follower.evidence > tuning.forgiven
-        if watch.follower.stage == TENTATIVE or not (
-            watch.belief >= 0 or is_forgiven or self.outlives_miss(watch)
-        ):
+        has_credit = watch.follower.stage != TENTATIVE and (watch.belief >= 0 or is_forgiven)
+        if not (has_credit or self.outlives_miss(watch)):
             watch.give_up()
 
     def _start(self, watch: Watch, found: Detection, findings: Findings, time: float) -> None:
