@@ -20,6 +20,7 @@ from edgetrack.native.vectors import Vector, convert, load, maximum, minimum, sp
 RATE_BITS = 14
 TICKS_A_SECOND = 1000
 KNOCKED_SECONDS = 2.0  # a camera that stays to one side for so long is not swaying
+LESSON_SECONDS = 0.25  # between updates of what changes slowly
 MOST_UNREST = 120 << FRACTION_BITS
 # Protection: by what may yet be a leaf, by a target on the move, and by one that may stay.
 SUSPECTED, PASSED, HELD = 1, 2, ON
@@ -65,16 +66,20 @@ class Background(Struct):
     unrest: ShortRows  # added to its limit, in the means' units
     protected: ByteRows
     darkest_shadow: int  # 128ths
+    follows_sway: bool
     started: bool
     given: bool  # by `set_background`, and no frame has come since
     noise: float  # the mean distance of the background cells
     strays: int  # unprotected foreground cells in the last frame
     time: float
+    learnt_time: float
     centred_time: float  # when the camera last pointed where it began
     work: Workspace
     tuning: ForegroundTuning
 
-    def __init__(self, columns: int, rows: int, darkest_shadow: float = 0.65) -> None:
+    def __init__(
+        self, columns: int, rows: int, darkest_shadow: float = 0.65, follows_sway: bool = True
+    ) -> None:
         self.tuning = ForegroundTuning.shared()
         self.thumbnail = thumbnail = Thumbnail(columns, rows)
         self.mask = thumbnail.new_plane(np.uint8)
@@ -85,6 +90,7 @@ class Background(Struct):
         self.unrest = thumbnail.new_plane(np.int16)
         self.protected = thumbnail.new_plane(np.uint8)
         self.darkest_shadow = round(darkest_shadow * 128)
+        self.follows_sway = follows_sway
         self.work = Workspace(thumbnail)
 
     @entry
@@ -106,10 +112,10 @@ class Background(Struct):
             self.set_background(picture)
             self.start_again(0.0)
         if self.given:
-            self.time = self.centred_time = time
+            self.time = self.learnt_time = self.centred_time = time
         self.read(picture)
         jumped = self.follow_light()
-        if follow_sway(self.channels[1]):
+        if self.follows_sway and follow_sway(self.channels[1]):
             self.read(picture)
         before = self.strays
         self.compare()
@@ -124,7 +130,11 @@ class Background(Struct):
             self.centred_time = time
         self.work.despeckler.clean(self.raw, thumbnail.columns, thumbnail.rows, self.mask)
         clear_margins(thumbnail, self.mask)
-        self.learn(time)
+        self.watch_foreground(time)
+        if time - self.learnt_time >= LESSON_SECONDS:
+            self.learn(time)
+        for row in self.protected[: thumbnail.rows]:
+            row[:] = 0
         self.given = False
 
     @entry
@@ -245,14 +255,13 @@ class Background(Struct):
     @entry
     def learn(self, time: float) -> None:
         tuning = self.tuning
-        seconds = min(time - self.time, tuning.absorbing_seconds)
+        seconds = min(time - self.learnt_time, tuning.absorbing_seconds)
         ticks = nearest(seconds * TICKS_A_SECOND)
-        self.time = time
+        self.learnt_time = time
         rate = nearest(share(seconds, tuning.learning_seconds) * (1 << RATE_BITS))
         calming = nearest(share(seconds, tuning.unrest_seconds) * (1 << RATE_BITS))
         longest = ticks_in(tuning.absorbing_seconds)
         for y in range(self.thumbnail.rows):
-            self.work.steady[y][:] = 0
             for x in range(0, self.thumbnail.columns, LANES):
                 mask, protection = load(self.mask[y], x, LANES), load(self.protected[y], x, LANES)
                 for channel in self.channels:
@@ -265,9 +274,17 @@ class Background(Struct):
                 shown = where((mask < 1) & (protection < HELD), splat(ticks, np.int16, LANES), 0)
                 store(self.support[y], x, minimum(load(self.support[y], x, LANES) + shown, longest))
                 store(self.challenge[y], x, maximum(load(self.challenge[y], x, LANES) - (shown >> 1), 0))
+
+    @entry
+    def watch_foreground(self, time: float) -> None:
+        ticks = nearest(min(time - self.time, self.tuning.absorbing_seconds) * TICKS_A_SECOND)
+        self.time = time
+        for y in range(self.thumbnail.rows):
+            self.work.steady[y][:] = 0
+            for x in range(0, self.thumbnail.columns, LANES):
+                mask = load(self.mask[y], x, LANES)
                 if total(mask) > 0:
-                    self.contest(x, y, mask > 0, protection, ticks)
-            self.protected[y][:] = 0
+                    self.contest(x, y, mask > 0, load(self.protected[y], x, LANES), ticks)
 
     @kernel
     def contest(self, x: int, y: int, foreground: Vector, protection: Vector, ticks: int) -> None:

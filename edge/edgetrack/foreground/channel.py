@@ -18,8 +18,9 @@ WHITE = 255 << FRACTION_BITS
 GAIN_BITS = 12
 LEAST_GAIN, MOST_GAIN = 1 / 64, 8.0
 TILE = LANES  # cells
+BAND = 2  # rows that share their gains
 SAMPLING = 4  # of a tile's rows, one in so many is measured
-MEDIAN_SAMPLING = 8  # cells between samples
+MEDIAN_SAMPLING = 12  # cells between samples
 MEDIAN_ONE = 128  # the bin of no change
 LEAST_SAMPLES = 16
 DARKEST_SAMPLE = 8  # levels; below, a ratio says little
@@ -152,18 +153,19 @@ class Channel(Struct):
                 left = nearest(gains[max(across - 1, 0)] * (1 << GAIN_BITS))
                 right = nearest(gains[min(across, columns - 1)] * (1 << GAIN_BITS))
                 store(line, across * TILE, load(self.now.ramp, 0, LANES) * (right - left) + left * TILE)
-        for y in range(self.thumbnail.rows):
-            above, below, weight = between_tiles(y, rows)
-            upper, lower, row, expected = lines[above], lines[below], self.means[y], self.now.expected[y]
+        for top in range(0, self.thumbnail.rows, BAND):
+            above, below, weight = between_tiles(top + BAND // 2, rows)
             for x in range(0, self.thumbnail.columns, LANES):
-                gain = (
-                    load(upper, x + TILE // 2, LANES) * (TILE - weight)
-                    + load(lower, x + TILE // 2, LANES) * weight
+                upper, lower = (
+                    load(lines[above], x + TILE // 2, LANES),
+                    load(lines[below], x + TILE // 2, LANES),
                 )
-                means = load(row, x, LANES)
-                lit = scaled(means, (gain + TILE * TILE // 2) >> 8)
-                highlight = maximum(lit, minimum(self.seen(x, y) << FRACTION_BITS, means))
-                store(expected, x, where(means > CLIPPED << FRACTION_BITS, highlight, lit))
+                gain = (upper * TILE + (lower - upper) * weight + TILE * TILE // 2) >> 8
+                for y in range(top, min(top + BAND, self.thumbnail.rows)):
+                    means = load(self.means[y], x, LANES)
+                    lit = scaled(means, gain)
+                    highlight = maximum(lit, minimum(self.seen(x, y) << FRACTION_BITS, means))
+                    store(self.now.expected[y], x, where(means > CLIPPED << FRACTION_BITS, highlight, lit))
 
     @entry
     def start_again(self, hidden: ByteRows) -> None:

@@ -7,27 +7,44 @@ from edgetrack.kernels.exact import clamp, clamp_int, floor
 from edgetrack.kernels.thumbnail import LANES, Thumbnail
 from edgetrack.native import entry, kernel
 from edgetrack.native.buffers import ByteRows
-from edgetrack.native.vectors import convert, load, minimum, splat, total
+from edgetrack.native.vectors import load, minimum, splat, total
 
 REACH = 8  # cells either way
 SLACK = 0.2  # cells; less is not worth reading the picture again
 SAMPLING = 6  # rows
 OUTLIER = 24  # levels; a larger difference is a thing, and counts for no more
-BETTER, CLEARLY_BETTER = 0.98, 0.95
+BETTER, CLEARLY_BETTER, BACKING = 0.98, 0.95, 0.9  # ratios of mismatches
+
+
+@kernel
+def strip_mismatch(channel: Channel, x: int, across: int, down: int) -> int:
+    """Between LANES columns of this frame and the empty scene, shifted by up to REACH + 1."""
+    added = splat(0, np.int16, LANES)
+    for y in range(REACH + 1, channel.thumbnail.rows - REACH - 1, SAMPLING):
+        shifted = levels(load(channel.now.expected[y - down], x - across, LANES))
+        added += minimum(abs(channel.seen(x, y) - shifted), OUTLIER)
+    return total(added)
 
 
 @kernel
 def mismatch(channel: Channel, across: int, down: int) -> float:
-    """Between this frame and the empty scene, shifted. A shift of REACH + 1 stays inside the picture."""
-    thumbnail, added = channel.thumbnail, 0
-    for y in range(REACH + 1, thumbnail.rows - REACH - 1, SAMPLING):
-        seen, expected = channel.now.seen[y], channel.now.expected[y - down]
-        row = splat(0, np.int16, LANES)
-        for x in range(LANES, thumbnail.columns - 2 * LANES + 1, LANES):
-            shifted = levels(load(expected, x - across, LANES))
-            row += minimum(abs(convert(load(seen, x, LANES), np.int16) - shifted), OUTLIER)
-        added += total(row)
+    added = 0
+    for x in range(LANES, channel.thumbnail.columns - 2 * LANES + 1, LANES):
+        added += strip_mismatch(channel, x, across, down)
     return float(added)
+
+
+@kernel
+def is_widely_backed(channel: Channel, across: int, down: int) -> bool:
+    """Whether a shift fits well all across the picture. Before a plain wall, one person's would fit best."""
+    backers = strips = 0
+    for x in range(LANES, channel.thumbnail.columns - 2 * LANES + 1, LANES):
+        beside = strip_mismatch(channel, x, across + (-2 if across > 0 else 2), down)
+        above = strip_mismatch(channel, x, across, down + (-2 if down > 0 else 2))
+        fit = strip_mismatch(channel, x, across, down) + channel.thumbnail.rows  # so that grain backs nothing
+        backers += fit < BACKING * max(beside, above)
+        strips += 1
+    return 2 * backers > strips
 
 
 @kernel
@@ -57,7 +74,7 @@ def follow_sway(channel: Channel) -> bool:
         else:
             y += 1 if below < above else -1
     across, down = x + fraction(left, least, right), y + fraction(above, least, below)
-    if max(abs(across), abs(down)) < SLACK:
+    if max(abs(across), abs(down)) < SLACK or not is_widely_backed(channel, x, y):
         return False
     thumbnail = channel.thumbnail
     thumbnail.shift_x, thumbnail.shift_y = (

@@ -52,3 +52,13 @@ def test_a_tree_in_the_wind_starts_no_track_and_hides_no_walker():
     history = play(Tracker("motion"), frames)
     assert events(history) == [("new", 1)]
     assert ids_on(history[-1], walker(xs[-1])) == [1]
+
+
+def test_someone_who_moves_before_a_plain_wall_is_not_taken_for_sway():
+    def before_the_wall(x):
+        return cv2.ellipse(np.full((240, 320, 3), 170, np.uint8), ((x, 120), (60, 180), 0), DARK, cv2.FILLED)
+
+    history = play(Tracker("motion"), map(before_the_wall, range(100, 190, 3)))
+    (track,) = history[-1]
+    x, y, width, height = track.box
+    assert (x + width / 2, y + height / 2) == pytest.approx((187.5, 120.5), abs=2)

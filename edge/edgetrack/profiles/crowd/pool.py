@@ -121,7 +121,7 @@ class Crowd(Struct):
     @kernel
     def is_believed(self, newcomer: Member, time: float) -> bool:
         """Its path must also be longer than chance would make it among this much clutter."""
-        doubt = newcomer.doubt + self.tuning.doubt_of_company * newcomer.crowded
+        doubt = newcomer.doubt
         steps = self.tuning.steps_in_clutter * (log(max(self.clutter, 1.0)) + doubt)
         old_enough = time - newcomer.born >= newcomer.lifetimes.confirm
         on_its_way = newcomer.path.steps >= steps and newcomer.path.travel >= doubt

@@ -10,11 +10,10 @@ class CrowdTuning(Tuning):
     harmless_unrest: float = fitted(2.0, 0.5, 6.0, "levels, around it")
     doubt_of_unrest: float = fitted(0.5, 0.0, 1.5, "for each further level", off=0.0)
     harmless_strands: float = fitted(2.4, 1.3, 3.5, "runs of cells in its mean row")
-    doubt_of_strands: float = fitted(0.4, 0.0, 2.0, "for each further one", off=0.0)
+    doubt_of_strands: float = fitted(0.2, 0.0, 2.0, "for each further one", off=0.0)
     harmless_fill: float = fitted(0.55, 0.3, 0.7, "of its box")
     doubt_of_gaps: float = fitted(6.0, 0.0, 15.0, "for each share less", off=0.0)
     doubt_of_small: float = fitted(2.0, 0.0, 4.0, "of a speck", off=0.0)
-    doubt_of_company: float = fitted(0.1, 0.0, 1.5, "of one that shares its blob", off=0.0)
     doubt_of_rooted: float = fitted(1.3, 1.0, 4.0, "times as much, until it moves as no branch does", off=1.0)
     forgiving: float = fitted(3.0, 0.5, 10.0, "the doubt that fades in a second", off=1e9)
     usual_surprise: float = fitted(
@@ -22,7 +21,7 @@ class CrowdTuning(Tuning):
     )
     steps_in_clutter: float = fitted(1.0, 0.8, 2.0, "for each doubt and each e-fold of clutter", off=0.0)
     overshadowing: float = fitted(1.5, 0.0, 3.0, "the remoteness within which a larger one does", off=0.0)
-    limb_travel: float = fitted(0.6, 0.2, 1.5, "sizes that a swinging limb gets along the level", off=0.0)
+    limb_travel: float = fitted(0.7, 0.2, 1.5, "sizes that a swinging limb gets along the level", off=0.0)
     limb_reach: float = fitted(1.2, 1.0, 2.0, "times the longer one's length, between two limbs")
     reshaping: float = fitted(
         0.25, 0.0, 0.6, "of its extent, times its change of area, is no travel", off=0.0
