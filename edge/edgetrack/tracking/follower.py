@@ -27,6 +27,8 @@ from edgetrack.tracking.tuning import FollowerTuning
 
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
 PATROL_SECONDS = 1.5  # between scans while there is no doubt
+PROBE_SECONDS = 0.25  # and while the box may have slipped off its target
+STANDING_RATE = 0.25  # of the evidence's running mean, a usual step
 LEAST_INSIDE = 0.01
 INSIDE_RATE = 0.003  # a usual step; a target may stay partly out of the picture
 GIVEN = 1.5  # the evidence for a box that is given
@@ -166,7 +168,7 @@ class Follower(Target):
     @kernel
     def follow(self, picture: Picture, seconds: float) -> None:
         """Measure, judge, accept the box or coast, and look for a rival if in doubt."""
-        tuning, unseen, since = self.tuning, self.time - self.last_seen, self.time - self.last_lesson
+        tuning, since = self.tuning, self.time - self.last_lesson
         sureness = self.try_expected(picture, seconds)
         if since < self.appearance.rest_seconds and sureness > tuning.sure and self.stage != COASTING:
             self.accept(seconds)
@@ -178,40 +180,40 @@ class Follower(Target):
         self.weigh_trust(sureness, evidence, usual_steps(since))
         if self.gives_way() or self.trust < -tuning.give_up or self.leaving(picture, self.best) > tuning.gone:
             sureness = evidence = NO_EVIDENCE
-        needed = (
-            tuning.seen_again + tuning.seen_again_growth * unseen if self.stage == COASTING else tuning.seen
-        )
-        resumes = evidence > self.scout.bar(self.region, self.best, unseen) + tuning.resume_margin
-        is_seen = sureness >= needed or resumes
+        needed = tuning.seen_again if self.stage == COASTING else tuning.seen
+        bar = self.scout.bar(self.region, self.best)
+        is_seen = sureness >= needed or evidence > bar + tuning.resume_margin
         if is_seen:
             self.accept(seconds)
             self.learn(picture, since)
-        may_have_slipped = self.trust < 0.0 and evidence < tuning.slipped
-        pause = tuning.probe_seconds if may_have_slipped else PATROL_SECONDS
-        if self.time > self.last_scan + (
-            self.appearance.rest_seconds if sureness < max(tuning.doubtful, needed) else pause
-        ):
+        pause = PROBE_SECONDS if self.trust < 0.0 and evidence < tuning.slipped else PATROL_SECONDS
+        if sureness < max(tuning.doubtful, needed):
+            pause = self.appearance.rest_seconds
+        if self.time > self.last_scan + pause:
             self.last_scan = self.time
             if self.trust > 0.0 and is_seen:
                 self.scout.patrol(picture, self.region)
-            elif self.takes_rival(picture, evidence, is_seen, unseen, seconds):
+            elif self.takes_rival(picture, evidence + tuning.incumbent_margin * is_seen):
                 return
         if not is_seen:
             self.miss(sureness, seconds)
-        self.set_confidence(sureness)
+        self.set_confidence()
 
     @kernel
-    def set_confidence(self, sureness: float) -> None:
+    def set_confidence(self) -> None:
         """The chance that the box is on the target, kept on the side of a half that the stage stands for."""
         tuning = self.tuning
-        odds = tuning.confidence + tuning.confidence_per_sureness * sureness
-        odds += tuning.confidence_per_evidence * self.evidence + tuning.confidence_per_trust * self.trust
-        self.confidence = chance(max(odds, 0.0) if self.last_seen == self.time else min(odds, -1e-3))
+        odds = (
+            tuning.confidence
+            + tuning.confidence_per_evidence * self.evidence
+            + tuning.confidence_per_trust * self.trust
+        )
+        self.confidence = chance(max(odds, 0.0)) if self.last_seen == self.time else chance(odds) / 2
 
     @kernel
     def weigh_trust(self, sureness: float, evidence: float, steps: float) -> None:
         tuning = self.tuning
-        self.evidence += tuning.standing_rate * steps * (evidence - self.evidence)
+        self.evidence += STANDING_RATE * steps * (evidence - self.evidence)
         self.trust = min(self.trust + steps * USUAL_STEP * (evidence - tuning.slipping), tuning.most_trust)
         if sureness < tuning.untrusted:
             self.trust = min(self.trust, -tuning.probation)
@@ -225,21 +227,13 @@ class Follower(Target):
         return self.was_alone and strongest > (NO_CLAIM if self.stage == COASTING else self.evidence)
 
     @kernel
-    def takes_rival(
-        self, picture: Picture, evidence: float, would_do: bool, unseen: float, seconds: float
-    ) -> bool:
-        scout, tuning = self.scout, self.tuning
+    def takes_rival(self, picture: Picture, to_beat: float) -> bool:
+        scout = self.scout
         scout.found.copy(self.region)
         rival = scout.look_around(picture, self.best)
-        bar = scout.bar(self.region, scout.found, unseen) - tuning.slip_allowance * would_do
-        if rival <= max(evidence + tuning.incumbent_margin * would_do, bar):
+        if rival <= max(to_beat, scout.bar(self.region, scout.found) + self.tuning.rival_margin):
             return False
-        if self.stage == COASTING or would_do:
-            self.jump_to(scout.found)
-        else:
-            self.region.copy(scout.found)
-            self.move_to(scout.found.x, scout.found.y, seconds)
-        self.reunite(picture, rival, tuning.probation)
+        self.reunite(picture, rival)
         return True
 
     @kernel
@@ -275,19 +269,19 @@ class Follower(Target):
     def find(self, picture: Picture) -> None:
         is_due = self.scout.has_candidate or self.time > self.last_scan + self.appearance.rest_seconds
         self.last_scan = self.time if is_due else self.last_scan
-        if is_due and self.scout.finds(picture, self.time - self.last_seen):
-            self.jump_to(self.scout.found)
-            self.reunite(picture, self.scout.evidence, self.tuning.found_probation)
+        if is_due and self.scout.finds(picture):
+            self.reunite(picture, self.scout.evidence)
         else:
             self.confidence = 0.0
             self.mark_missed(self.time)
         self.scene.stopwatch.lap(FIND)
 
     @kernel
-    def reunite(self, picture: Picture, evidence: float, probation: float) -> None:
-        """The target is at `region`, so whatever was learnt since the last doubt was something else."""
+    def reunite(self, picture: Picture, evidence: float) -> None:
+        """The scout has found the target, so whatever was learnt without trust was something else."""
+        self.jump_to(self.scout.found)
         self.appearance.recant()
-        self.trust = -probation
+        self.trust = -self.tuning.probation
         self.settle(picture, evidence)
 
     @entry
@@ -296,7 +290,7 @@ class Follower(Target):
         self.mark_seen(self.time)
         self.evidence = evidence
         self.last_lesson = self.time
-        self.set_confidence(evidence)
+        self.set_confidence()
         self.scene.stake(self.claim, self.region, evidence)
         self.sight.copy(self.region)
         self.pose[:] = 0.0

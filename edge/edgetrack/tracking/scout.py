@@ -1,11 +1,11 @@
 """Looks for a target away from where it is expected, a tile at a time, and says what counts as finding it.
 
 Evidence is the log odds of a box's likeness. The bar that it must clear rises with the distance from where the
-target was last seen, with the time since, and with how much the things around it were seen to resemble it.
+target was last seen, and with how much the things around it were seen to resemble it.
 """
 
 from edgetrack.appearance.base import SCALE, BoxAppearance, X, Y
-from edgetrack.kernels.exact import clamp, log_odds_of, share
+from edgetrack.kernels.exact import clamp, log_odds_of
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND
@@ -18,7 +18,10 @@ from edgetrack.tracking.tuning import FollowerTuning
 NO_EVIDENCE = -1e9
 TAKEN = 0.3  # overlap with another follower's target
 SAME_PLACE = 0.5  # overlap with the box in hand
-FIRST_CLUTTER = -2.0
+NO_CLUTTER = -5.0
+CLUTTER_FADING = 0.15  # at each patrol; never while the target is lost
+HALFWAY = 2.5  # the distance in sizes that costs half of what any can
+OLD_SIZE_BENEFIT = 1.0  # in log odds
 NEAR_TILES = 1.5  # across the places that count as near
 ZOOMS = (1.0, 1.33, 0.75, 1.0, 1.77, 0.565, 1.0)  # of the last size, in successive tiles
 TURNS_A_ZOOM = 12  # for an appearance whose scan tries sizes too
@@ -49,7 +52,7 @@ class Scout(Struct):
 
     @kernel
     def begin(self, picture: Picture, target: Region) -> None:
-        self.clutter = FIRST_CLUTTER
+        self.clutter = NO_CLUTTER
         self.backdrop.forget()
         self.trust(picture, target)
 
@@ -65,13 +68,11 @@ class Scout(Struct):
         self.has_candidate, self.tiles = False, 0
 
     @entry
-    def bar(self, last: Region, box: Region, unseen: float) -> float:
-        tuning = self.tuning
-        sizes = last.sizes_to(box) / (1.0 + tuning.roaming * unseen)
-        farness = sizes / (sizes + tuning.halfway_sizes)
-        staleness = share(unseen, tuning.staling_seconds) ** 2
-        nearby = max(tuning.bar + tuning.bar_per_clutter * self.clutter, self.clutter + tuning.over_clutter)
-        return nearby + tuning.far_surcharge * (farness + staleness * (1.0 - farness))
+    def bar(self, last: Region, box: Region) -> float:
+        tuning, sizes = self.tuning, last.sizes_to(box)
+        return max(tuning.bar, self.clutter + tuning.over_clutter) + tuning.far_surcharge * sizes / (
+            sizes + HALFWAY
+        )
 
     @kernel
     def is_taken(self, box: Region) -> bool:
@@ -99,9 +100,8 @@ class Scout(Struct):
         if self.gaze.scan(picture, self.found, in_hand) > self.tuning.least_promise:
             evidence = self.inspect(picture)
         self.scene.stopwatch.lap(FIND)
-        return (
-            NO_EVIDENCE if self.found.overlap(in_hand) > SAME_PLACE or self.is_taken(self.found) else evidence
-        )
+        is_free = self.found.overlap(in_hand) < SAME_PLACE and not self.is_taken(self.found)
+        return evidence if is_free else NO_EVIDENCE
 
     @entry
     def patrol(self, picture: Picture, target: Region) -> None:
@@ -110,12 +110,12 @@ class Scout(Struct):
         self.tiles += 1
         self.aim_near(picture, self.tiles)
         evidence = self.look_around(picture, target)
-        self.clutter = max(self.clutter - self.tuning.clutter_fading, FIRST_CLUTTER)
+        self.clutter = max(self.clutter - CLUTTER_FADING, NO_CLUTTER)
         if self.found.overlap(target) == 0.0:
             self.clutter = max(self.clutter, evidence)
 
     @entry
-    def finds(self, picture: Picture, unseen: float) -> bool:
+    def finds(self, picture: Picture) -> bool:
         """Follow the candidate or look for one, and say whether it has proved to be the target."""
         tuning = self.tuning
         if self.has_candidate:
@@ -123,11 +123,23 @@ class Scout(Struct):
         else:
             self.next_tile(picture)
             self.evidence, self.lead = self.look_around(picture, self.nothing), 0.0
-        self.lead += self.evidence - self.bar(self.home, self.found, unseen) + tuning.lost_allowance
+        self.lead += self.evidence - self.bar(self.home, self.found)
         self.has_candidate = self.lead > -tuning.benefit and not self.is_taken(self.found)
         if not self.has_candidate:
             self.clutter += tuning.record * max(0.0, self.evidence - self.clutter)
-        return self.has_candidate and self.lead > tuning.proof
+        if not self.has_candidate or self.lead <= tuning.proof:
+            return False
+        self.try_old_size(picture)
+        return True
+
+    @kernel
+    def try_old_size(self, picture: Picture) -> None:
+        """A target that is coming into view is first met by a tile of any size."""
+        found = self.found
+        x, y, width, height = found.x, found.y, found.width, found.height
+        found.width, found.height = self.home.width, self.home.height
+        if self.inspect(picture) < self.evidence - OLD_SIZE_BENEFIT:
+            found.place(x, y, width, height)
 
     @kernel
     def next_tile(self, picture: Picture) -> None:

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 # Windows, in blocks. A margin lies above and below the grid.
 NEAR_COLUMNS, NEAR_MARGIN = 32, 8
 WIDE_COLUMNS, WIDE_MARGIN = 80, 20
-WIDE_ROUGH_STEP = 0.7  # picture pixels; a scan may be coarse
+ROUGH_STEP, WIDE_ROUGH_STEP = 1.6, 0.7  # picture pixels; a window sampled more sparsely is not blended
 
 FIRST_LESSONS, FIRST_RATE = 25, 0.5
 REST_SECONDS = 0.05  # so every other usual frame
@@ -145,7 +145,7 @@ class Learned(BoxAppearance):
             grid.block,
             WIDE_COLUMNS if is_wide else NEAR_COLUMNS,
             rows,
-            WIDE_ROUGH_STEP if is_wide else self.tuning.rough_step,
+            WIDE_ROUGH_STEP if is_wide else ROUGH_STEP,
         )
         if is_wide:
             bench.colours.judge(channels, self.recognition.kept.colours, 0.0, 0.0)
@@ -170,8 +170,8 @@ class Learned(BoxAppearance):
             tried = bench.tried[bench.tried_count]
             tried[X], tried[Y], tried[TRIED_SCORE] = x, y, learned
             bench.tried_count += 1
-        weight = tuning.surround_in_place + tuning.surround_per_fickleness * recognition.fickleness()
-        return learned + weight * grid.lattice_surround(channels, channels.salience_integral, x, y)
+        surround = grid.lattice_surround(channels, channels.salience_integral, x, y)
+        return learned + tuning.surround_in_place * surround
 
     @entry
     def reshape(self, pose: Floats, seconds: float) -> None:
@@ -222,7 +222,7 @@ class Learned(BoxAppearance):
         self.learn_place(here, rate, random)
         self.ranker.settle(self.grid.length, tuning.slow_rate * frames, tuning.place_quick_share)
         self.shape.learn(here, self.target(), tuning.shape_rate * frames)
-        self.shape.keep(self.target(), tuning.anchor_rate * frames, tuning.slow_rate * frames)
+        self.shape.ranker.settle(self.grid.length, tuning.slow_rate * frames, tuning.shape_quick_share)
 
     @kernel
     def learn_rival(self, here: Place, rate: float) -> None:
@@ -257,10 +257,12 @@ class Learned(BoxAppearance):
 
     @entry
     def adopt_shape(self) -> None:
-        self.shape.adopt(self.target())
+        self.shape.first_aspect = self.grid.block.width / self.grid.block.height
+        self.shape.rest()
 
     @entry
     def recant(self) -> None:
         self.stir.forget()
+        self.shape.rest()
         self.recognition.recant(self.grid.length)
         self.ranker.restart_from(self.recognition.weights[: self.grid.length])

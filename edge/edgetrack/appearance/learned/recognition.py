@@ -136,7 +136,6 @@ class Recognition(Struct):
     last_pattern: Shorts
     last_descriptor: Shorts
     usual_change: float  # from one descriptor to the next
-    usual_match: float  # of a new pattern to the recent one
     youth: float  # 1 at first, fading: little is known of the target yet
 
     kept: Impression
@@ -163,7 +162,7 @@ class Recognition(Struct):
         self.last_pattern[:] = seen.pattern
         self.views[0][:] = seen.pattern
         self.view_count, self.youth = 1, 1.0
-        self.usual_change, self.usual_match = self.tuning.first_change, self.tuning.rigid_match
+        self.usual_change = self.tuning.first_change
         self.keep(weights, 1.0)
 
     @entry
@@ -204,11 +203,6 @@ class Recognition(Struct):
             best = max(best, dot(seen.pattern[: seen.length], view))
         return best / (PATTERN_LENGTH * PATTERN_LENGTH)
 
-    @kernel
-    def fickleness(self) -> float:
-        """0 for a rigid target, and about 0.4 for one that deforms much."""
-        return max(0.0, self.tuning.rigid_match - self.usual_match)
-
     @entry
     def note(self, seen: Sighting, grid: Grid) -> None:
         change = seen.change_from(self.last_descriptor, grid)
@@ -222,7 +216,6 @@ class Recognition(Struct):
         usual_rate = max(tuning.usual_rate * frames, tuning.young_rate * self.youth)
         pattern_rate = max(tuning.pattern_rate * frames, tuning.young_rate * self.youth)
         self.youth *= 1.0 - tuning.ageing * frames if self.youth > GROWN else 0.0
-        self.usual_match += usual_rate * (seen.match(recent.pattern) - self.usual_match)
         recent.approach_looks(seen.pattern[: seen.length], seen.makeup, pattern_rate)
         recent.approach_levels(seen.score, seen.surround, usual_rate)
         blend_histogram(recent.colours, colours, tuning.colour_rate * frames)

@@ -1,8 +1,9 @@
 """How a target's size, aspect and turn have changed, from boxes one step either way on each of those axes.
 
 Learned weights say which of those boxes fits best. But the box labels what they learn next, so only a share of that
-is taken up. The difference between the two boxes also explains how the target has moved since the last frame, and
-since a running mean of it. The first follows a zoom or a turn at once, and the second holds the size from drifting.
+is taken up. The difference between the two boxes also explains how the target has changed since the last frame, which
+follows a turn at once. Growth must first strain the box for some frames, since a target that deforms seems to grow and
+shrink. It is then expected to go on, and what the next frame shows corrects that.
 """
 
 import math
@@ -11,16 +12,17 @@ import numpy as np
 
 from edgetrack.appearance.base import ASPECT, ASPECT_STEP, SCALE, X, Y
 from edgetrack.appearance.learned.channels import Channels
-from edgetrack.appearance.learned.descriptors import LONGEST, NOISE_ENERGY, approach, dot, subtract
+from edgetrack.appearance.learned.descriptors import LONGEST, NOISE_ENERGY, dot, subtract
 from edgetrack.appearance.learned.grid import Grid, Place, reshaped
 from edgetrack.appearance.learned.ranker import Ranker, score
 from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.exact import clamp, log
 from edgetrack.native import Struct, kernel
-from edgetrack.native.buffers import Floats, Shorts, Singles, zeros
+from edgetrack.native.buffers import Floats, Shorts, zeros
 
 TURN_STEP = 0.08  # radians
 MOST_FLOW = 2.0  # steps a frame; a difference explains no more
+LEAST_ZOOM, MOST_ZOOM = 0.001, 1.0
 TURN_MARGIN = 0.07  # by which the target should outscore itself, for each step that it is turned
 
 
@@ -28,13 +30,11 @@ class Shape(Struct):
     grid: Grid
     channels: Channels
     ranker: Ranker
-    exact_anchor: Singles
-    anchor: Shorts  # a running mean of the descriptor
     first_aspect: float
+    zoom: float  # steps by which it is expected to grow in a usual frame
     strain: float  # steps by which it has lately seemed to grow, and the box has not
     reach: float  # steps to the boxes of the last lesson: far and near in turn
     moved: Shorts  # the last descriptor less the present one
-    strayed: Shorts  # the anchor less the present one
     slope: Shorts  # one step on less one step back
     other: Shorts
     tuning: LearnedTuning
@@ -42,39 +42,36 @@ class Shape(Struct):
     def __init__(self, grid: Grid, channels: Channels) -> None:
         self.tuning = LearnedTuning.shared()
         self.grid, self.channels, self.ranker = grid, channels, Ranker()
-        self.exact_anchor = zeros(LONGEST, np.float32)
-        self.anchor, self.moved, self.strayed, self.slope, self.other = (
-            zeros(LONGEST, np.int16) for _ in range(5)
-        )
+        self.moved, self.slope, self.other = (zeros(LONGEST, np.int16) for _ in range(3))
 
     @kernel
-    def adopt(self, target: Shorts) -> None:
-        self.first_aspect, self.strain = self.grid.block.width / self.grid.block.height, 0.0
-        approach(self.exact_anchor, target, 1.0, self.anchor)
+    def rest(self) -> None:
+        self.zoom = self.strain = 0.0
 
     @kernel
     def settle(self, pose: Floats, last: Shorts, steps: float) -> float:
         """Set a pose's scale and aspect, and return its turn, so many usual steps after the descriptor `last`."""
         tuning, block, root = self.tuning, self.grid.block, math.sqrt(steps)
-        here, present = Place(pose[X], pose[Y], 1.0, 1.0, 0.0), self.other[: len(last)]
+        expected, present = self.zoom * steps, self.other[: len(last)]
+        here = reshaped(Place(pose[X], pose[Y], 1.0, 1.0, 0.0), expected, 0.0, 0.0)
         middle = self.fitness(here, present)
         subtract(last, present, self.moved)
-        subtract(self.anchor[: len(last)], present, self.strayed)
         scale = self.peak(here, middle, 1.0, 0.0, 0.0)
         if steps == 0.0:
             pose[SCALE], pose[ASPECT] = scale, 0.0
             return 0.0
-        strain = self.strain * (1.0 - tuning.strain_fading * steps) + self.explain(self.moved, 0.0)
+        strain = self.strain * (1.0 - tuning.strain_fading * steps) + self.explain(0.0)
         self.strain = clamp(strain, -tuning.most_strain, tuning.most_strain)
-        pose[SCALE] = root * (
-            tuning.scale_gain * scale + tuning.anchor_gain * self.explain(self.strayed, 1.0)
-        )
-        pose[SCALE] += strain - self.strain
+        pose[SCALE] = expected + root * tuning.scale_gain * scale + strain - self.strain
+        zoom = self.zoom * (1.0 - tuning.zoom_fading * steps) + tuning.zoom_gain * (
+            strain - self.strain
+        ) / max(steps, 1.0)
+        self.zoom = clamp(zoom, -MOST_ZOOM, MOST_ZOOM) if abs(zoom) > LEAST_ZOOM else 0.0
         stretched = log(block.width / block.height / self.first_aspect) / (2 * ASPECT_STEP)
         pose[ASPECT] = root * tuning.aspect_gain * self.peak(here, middle, 0.0, 1.0, 0.0)
         pose[ASPECT] -= steps * tuning.aspect_return * stretched
         turn = root * tuning.turn_gain * self.peak(here, middle, 0.0, 0.0, TURN_STEP)
-        turn = TURN_STEP * (turn + tuning.turn_flow * self.explain(self.moved, tuning.turn_doubt))
+        turn = TURN_STEP * (turn + tuning.turn_flow * self.explain(tuning.turn_doubt))
         return turn - clamp(block.turn + turn, -tuning.turn_return * steps, tuning.turn_return * steps)
 
     @kernel
@@ -95,9 +92,9 @@ class Shape(Struct):
         )
 
     @kernel
-    def explain(self, difference: Shorts, doubt: float) -> float:
-        """The steps along `slope` that best make up a difference; with doubt, fewer the larger it is."""
-        slope, whole = self.slope[: self.grid.length], difference[: self.grid.length]
+    def explain(self, doubt: float) -> float:
+        """The steps along `slope` that best make up `moved`; with doubt, fewer the larger it is."""
+        slope, whole = self.slope[: self.grid.length], self.moved[: self.grid.length]
         energy = dot(slope, slope) + doubt * dot(whole, whole) + NOISE_ENERGY
         return clamp(2 * dot(slope, whole) / energy, -MOST_FLOW, MOST_FLOW)
 
@@ -117,8 +114,3 @@ class Shape(Struct):
                     1.0 - grid.overlap(here, other), abs(other.turn - here.turn) / TURN_STEP * TURN_MARGIN
                 )
                 self.ranker.prefer(target, self.other, margin, rate, grid.trust)
-
-    @kernel
-    def keep(self, target: Shorts, anchor_rate: float, slow_rate: float) -> None:
-        approach(self.exact_anchor, target, anchor_rate, self.anchor)
-        self.ranker.settle(len(target), slow_rate, self.tuning.shape_quick_share)

@@ -5,27 +5,23 @@ from edgetrack.kernels.tuning import Tuning, fitted
 
 class LearnedTuning(Tuning):
     # Gains set how much each kind of channel counts in learning.
-    luma_gain: float = fitted(544.0, 0.0, 1000.0, "sixteenths, divided by the contrast", off=0.0)
-    colour_gain: int = fitted(14, 0, 32, "sixteenths", off=0)
+    luma_gain: float = fitted(620.0, 0.0, 1000.0, "sixteenths, divided by the contrast", off=0.0)
+    colour_gain: int = fitted(11, 0, 32, "sixteenths", off=0)
     likelihood_gain: int = fitted(4, 0, 12, "sixteenths", off=0)
-    edges_gain: int = fitted(12, 0, 16, "sixteenths", off=0)
-    knee_per_texture: float = fitted(1.36, 0.0, 4.0, "a gradient m counts as m / (m + knee)", off=0.0)
+    edges_gain: int = fitted(14, 0, 24, "sixteenths", off=0)
+    knee_per_texture: float = fitted(1.6, 0.0, 4.0, "a gradient m counts as m / (m + knee)", off=0.0)
     least_knee: float = fitted(8.06, 2.0, 30.0, "added to that knee")
     unseen_share: float = fitted(8.17e-05, 1e-05, 0.0005, "added to both colour histograms")
-    core: float = fitted(0.761, 0.5, 1.0, "of a box's sides, for its colours", off=1.0)
-    span: float = fitted(1.18, 1.0, 1.4, "the grid's sides, in the box's")
-    cell_pixels: float = fitted(1.88, 0.5, 3.0, "the least side of a cell", off=0.5)
-    rough_step: float = fitted(
-        2.0, 1.0, 6.0, "pixels; a window sampled this sparsely is not blended", off=99.0
-    )
+    core: float = fitted(0.85, 0.5, 1.0, "of a box's sides, for its colours", off=1.0)
+    span: float = fitted(1.2, 1.0, 1.4, "the grid's sides, in the box's")
+    cell_pixels: float = fitted(1.5, 0.5, 3.0, "the least side of a cell", off=0.5)
     ring: float = fitted(1.35, 1.1, 1.8, "the outer sides of the ring, in the box's")
-    rim_distrust: float = fitted(1.4, 0.0, 3.0, "how fast learning falls off towards the rim", off=0.0)
-    salience_trust: float = fitted(0.736, 0.0, 2.0, "and where nothing stands out", off=0.0)
+    rim_distrust: float = fitted(0.9, 0.0, 3.0, "how fast learning falls off towards the rim", off=0.0)
+    salience_trust: float = fitted(0.7, 0.0, 2.0, "and where nothing stands out", off=0.0)
 
     # The centre-surround feature's weight beside the learned score.
-    surround_in_place: float = fitted(1.5, 0.0, 4.0, "for position", off=0.0)
-    surround_per_fickleness: float = fitted(2.45, 0.0, 8.0, "more, if shape tells little", off=0.0)
-    surround_in_shape: float = fitted(0.577, 0.0, 2.0, "for scale and aspect", off=0.0)
+    surround_in_place: float = fitted(1.6, 0.0, 4.0, "for position", off=0.0)
+    surround_in_shape: float = fitted(0.4, 0.0, 2.0, "for scale and aspect", off=0.0)
     surround_in_scan: float = fitted(1.86, 0.0, 3.0, "in a wide look", off=0.0)
 
     # What moves against its background.
@@ -34,38 +30,37 @@ class LearnedTuning(Tuning):
     stir_slack: int = fitted(3, 0, 8, "sixteenths of an edge's height that count as no change", off=0)
 
     # The weights. Rates are for each usual frame.
-    place_rate: float = fitted(0.128, 0.01, 0.33, "of a lesson on position")
-    rate_per_youth: float = fitted(0.136, 0.0, 0.5, "more, for a new one", off=0.0)
+    place_rate: float = fitted(0.055, 0.01, 0.33, "of a lesson on position")
+    rate_per_youth: float = fitted(0.07, 0.0, 0.5, "more, for a new one", off=0.0)
     shape_rate: float = fitted(0.117, 0.0, 0.3, "of a lesson on shape", off=0.0)
-    slow_rate: float = fitted(0.00467, 0.0, 0.03, "of the slow weights")
-    place_quick_share: float = fitted(0.672, 0.0, 1.0, "of the quick weights for position", off=1.0)
+    slow_rate: float = fitted(0.005, 0.0, 0.03, "of the slow weights")
+    place_quick_share: float = fitted(0.5, 0.0, 1.0, "of the quick weights for position", off=1.0)
     shape_quick_share: float = fitted(0.278, 0.0, 1.0, "and for shape", off=1.0)
     shift: float = fitted(0.345, 0.1, 0.6, "deviation of shifted boxes, in box sides")
     stretch: float = fitted(5.74, 2.0, 9.0, "steps to stretched and turned ones")
 
     # Shares of a measured change of shape that are taken up.
     stiffness: float = fitted(0.0305, 0.0, 0.12, "added to the curvature of the weights' score", off=0.0)
-    scale_gain: float = fitted(0.193, 0.0, 0.8, "of scale, by the weights", off=0.0)
-    anchor_gain: float = fitted(0.205, 0.0, 0.8, "and by the running mean", off=0.0)
-    anchor_rate: float = fitted(0.0226, 0.0, 0.1, "of that mean")
+    scale_gain: float = fitted(0.26, 0.0, 0.8, "of scale, by the weights", off=0.0)
     most_strain: float = fitted(
-        1.0, 0.2, 3.0, "steps of recent growth beyond which all is taken up", off=99.0
+        0.9, 0.2, 3.0, "steps of recent growth beyond which all is taken up", off=99.0
     )
-    strain_fading: float = fitted(0.2, 0.0, 0.33, "of that growth")
-    aspect_gain: float = fitted(0.102, 0.0, 0.4, "of aspect", off=0.0)
-    aspect_return: float = fitted(0.00591, 0.0, 0.04, "of the way back to the first aspect", off=0.0)
+    strain_fading: float = fitted(0.3, 0.0, 0.33, "of that growth")
+    zoom_gain: float = fitted(0.35, 0.0, 1.0, "of what is beyond, expected again in each frame", off=0.0)
+    zoom_fading: float = fitted(0.08, 0.02, 0.33, "of that")
+    aspect_gain: float = fitted(0.075, 0.0, 0.4, "of aspect", off=0.0)
+    aspect_return: float = fitted(0.003, 0.0, 0.04, "of the way back to the first aspect", off=0.0)
     turn_gain: float = fitted(0.313, 0.0, 1.0, "of turn, by the weights", off=0.0)
-    turn_flow: float = fitted(0.794, 0.0, 1.5, "and by the last frame", off=0.0)
+    turn_flow: float = fitted(0.85, 0.0, 1.5, "and by the last frame", off=0.0)
     turn_doubt: float = fitted(0.476, 0.0, 3.0, "less, the more else has changed", off=0.0)
-    turn_return: float = fitted(0.0064, 0.0, 0.03, "radians back to upright", off=9.0)
+    turn_return: float = fitted(0.006, 0.0, 0.03, "radians back to upright", off=9.0)
 
     # The memories.
     first_score_share: float = fitted(0.627, 0.3, 1.0, "later frames score this share of the first")
-    rigid_match: float = fitted(0.854, 0.6, 1.0, "a usual match below this is fickleness")
     first_change: float = fitted(0.58, 0.1, 1.0, "the usual change at first")
     usual_rate: float = fitted(0.14, 0.02, 0.3, "of the usual score, match and change")
-    pattern_rate: float = fitted(0.0499, 0.01, 0.3, "of the recent pattern")
-    colour_rate: float = fitted(0.0377, 0.0, 0.2, "of the recent colours", off=0.0)
+    pattern_rate: float = fitted(0.022, 0.01, 0.3, "of the recent pattern")
+    colour_rate: float = fitted(0.018, 0.0, 0.2, "of the recent colours", off=0.0)
     memory_rate: float = fitted(0.0618, 0.0, 0.3, "of the long-term memory", off=0.0)
     ageing: float = fitted(0.088, 0.01, 0.3, "of youth")
     young_rate: float = fitted(0.301, 0.0, 1.0, "at least, for a new target's means", off=0.0)
@@ -75,7 +70,7 @@ class LearnedTuning(Tuning):
     )
 
     # Each cue's weight in log odds.
-    continuity: float = fitted(4.26, 2.0, 8.0, "before any cue")
+    continuity: float = fitted(4.3, 2.0, 8.0, "before any cue")
     score_weight: float = fitted(2.29, 0.0, 6.0, "the score over the recent one", off=0.0)
     recent_weight: float = fitted(5.24, 0.0, 10.0, "the match to the recent pattern", off=0.0)
     last_weight: float = fitted(7.26, 0.0, 12.0, "the match to the last pattern", off=0.0)
