@@ -59,10 +59,10 @@ def error(track, truth, joint):
     return np.linalg.norm(track.joints[joint] - truth.joints[joint])
 
 
-def ankle_error(track, truth):
-    """From each true ankle to the nearer found one, since a side view does not tell them apart."""
-    ankles = "left_ankle", "right_ankle"
-    return max(min(np.linalg.norm(track.joints[a] - truth.joints[b]) for a in ankles) for b in ankles)
+def pair_error(track, truth, joint):
+    """From each side's true joint to the nearer found one, since a side view does not tell them apart."""
+    names = f"left_{joint}", f"right_{joint}"
+    return max(min(np.linalg.norm(track.joints[a] - truth.joints[b]) for a in names) for b in names)
 
 
 def test_it_starts_by_itself_and_names_the_persons_own_sides():
@@ -83,7 +83,7 @@ def test_a_walker_is_found_when_whole_followed_and_lost_on_leaving(background):
     assert changes == ["tracking", "coasting", "lost", None]
     first_whole = next(n for n, frame in enumerate(walk) if frame.mask.any() and not frame.mask[:, 0].any())
     assert first_whole <= states.index("tracking") <= first_whole + 4
-    assert np.mean([ankle_error(seen[n][0], walk[n]) < REACH for n in range(18, 46)]) > 0.85
+    assert np.mean([pair_error(seen[n][0], walk[n], "ankle") < REACH for n in range(18, 46)]) > 0.85
     assert seen[30][0].velocity == pytest.approx((0.8 * HEIGHT, 0), abs=0.3 * HEIGHT)
 
 
@@ -91,6 +91,18 @@ def test_the_ghost_of_someone_in_the_first_frame_is_not_followed():
     walk = crossing()[20:46]
     (track,) = play(shown(background=False), walk)[-1]
     assert error(track, walk[-1], "head") < REACH
+
+
+@pytest.mark.parametrize("steps", [0.45, 0.7], ids=["within-reach", "clear"])
+def test_someone_who_steps_aside_from_the_first_frame_leaves_no_ghost(steps):
+    aside = [standing(place=np.array([right, 0, 2.0])) for right in np.linspace(0, steps, 15)]
+    engine = Engine(TrackerSettings(profile="body"))
+    (track,) = play(engine, [aside[0]] * 5 + aside + [aside[-1]] * 25)[-1]
+    assert max(error(track, aside[-1], joint) for joint in body.JOINT_NAMES) < REACH
+    thumbnail = engine.profile.background.thumbnail
+    mask = engine.profile.background.mask[: thumbnail.rows, : thumbnail.columns]
+    foreground = cv2.resize(mask, studio().size, interpolation=cv2.INTER_NEAREST) > 0
+    assert foreground[aside[0].mask & ~aside[-1].mask].mean() < 0.1
 
 
 def test_someone_who_comes_back_keeps_their_id():
@@ -131,6 +143,58 @@ def test_a_shadow_at_the_feet_and_a_neighbour_pull_no_limb():
     frame[60:130, 222:240] = frame[truth.mask] = PERSON_COLOUR
     (track,) = play(shown(), [truth] * 3 + [frame] * 12)[-1]
     assert max(error(track, truth, joint) for joint in body.JOINT_NAMES) < REACH
+
+
+def test_a_shadow_on_the_wall_gets_no_limb():
+    truth, frame = standing(), studio().empty()
+    frame[np.roll(standing((100,), (100,)).mask, (6, 22), (0, 1))] = np.multiply(SCENE_COLOUR, 0.55)
+    frame[truth.mask] = PERSON_COLOUR
+    (track,) = play(shown(), [frame] * 15)[-1]
+    assert max(error(track, truth, joint) for joint in body.JOINT_NAMES) < REACH
+
+
+def planted(angles):
+    """With the feet where those of `standing` are."""
+    ankles = []
+    for some in (pose(), angles):
+        studio().render(some, MIDDLE)
+        ankles.append(studio().model.skeleton.joints[[body.LEFT_ANKLE, body.RIGHT_ANKLE], :3].mean(axis=0))
+    return studio().render(angles, MIDDLE + ankles[0] - ankles[1])
+
+
+@pytest.mark.parametrize(
+    ("yaw", "bend", "thigh"),
+    [(0, 10, 90), (70, 10, 90), (80, 80, 5)],
+    ids=["sitting", "sitting-sideways", "bending"],
+)
+def test_a_low_posture_is_reached_and_left(yaw, bend, thigh):
+    def part_way(share):
+        arm, leg = (15, 0.6 * bend * share), (8, thigh * share, 0, thigh * share)
+        return planted(pose({body.YAW: yaw, body.BEND: bend * share}, arm, arm, leg, leg))
+
+    steps = [part_way(share) for share in np.linspace(0, 1, 10)]
+    seen = play(shown(), [steps[0]] * 15 + steps + [steps[-1]] * 20 + steps[::-1] + [steps[0]] * 15)
+    for (track,), truth in ((seen[44], steps[-1]), (seen[-1], steps[0])):
+        assert error(track, truth, "head") < REACH
+        assert pair_error(track, truth, "knee") < REACH
+        assert pair_error(track, truth, "ankle") < REACH
+
+
+def test_a_head_that_the_edge_cuts_off_neither_shrinks_nor_bends_the_figure():
+    rising = [standing(place=np.array([0, -height, 2.0])) for height in np.linspace(0.3, 0.52, 8)]
+    assert rising[-1].joints["head"][1] < 0
+    seen = play(shown(), [rising[0]] * 8 + rising + [rising[-1]] * 12 + rising[::-1] + [rising[0]] * 4)
+    for (track,), truth in ((seen[27], rising[-1]), (seen[-1], rising[0])):
+        assert max(pair_error(track, truth, joint) for joint in ("shoulder", "hip", "ankle")) < REACH
+
+
+def test_confidence_falls_when_no_pose_explains_the_silhouette():
+    laden = standing().frame()
+    laden[100:112, 160:235] = laden[140:150, 90:160] = laden[100:150, 228:235] = PERSON_COLOUR
+    seen = play(shown(), [standing()] * 8 + [laden] * 4)
+    assert seen[7][0].confidence > 0.8
+    assert seen[-1][0].state == "tracking"
+    assert seen[-1][0].confidence < 0.5
 
 
 def test_the_build_follows_the_person():

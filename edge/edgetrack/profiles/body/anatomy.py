@@ -22,6 +22,7 @@ OUTWARD, FORWARD, TWIST, FOLD = range(LIMB_AXES)
 LIMBS = 4
 LEFT_ARM, RIGHT_ARM, LEFT_LEG, RIGHT_LEG = range(LIMBS)
 POSE_AXES = TRUNK_AXES + LIMBS * LIMB_AXES
+LEFT_LEG_AXES, RIGHT_LEG_AXES = (TRUNK_AXES + leg * LIMB_AXES for leg in (LEFT_LEG, RIGHT_LEG))
 
 TRUNK_SEGMENTS = 3
 PELVIS, TORSO, HEAD = range(TRUNK_SEGMENTS)
@@ -44,6 +45,7 @@ JOINT_NAMES = (
     *(f"{side}_{joint}" for side in ("left", "right") for joint in ("hip", "knee", "ankle")),
 )
 JOINTS = len(JOINT_NAMES)
+LEFT_ANKLE, RIGHT_ANKLE = map(JOINT_NAMES.index, ("left_ankle", "right_ankle"))
 
 # What differs between people, as factors on the average build.
 BUILD_FACTORS = 4
@@ -75,7 +77,7 @@ _TRUNK = (
     _angle(-100, 100, 0, 10, 1.5),
     _angle(-30, 60, 5, 8, 1.5),
     _angle(-360, 360, 0, ANY, 6),
-    _angle(-25, 90, 0, 12, 2.5),
+    _angle(-25, 120, 0, 12, 2.5),
     _angle(-40, 40, 0, 10, 2),
     _angle(-30, 50, 5, 15, 3),
     _angle(-35, 35, 0, 12, 3),
@@ -95,6 +97,20 @@ _LEG = (
 AXES = (*_TRUNK, *_ARM, *_ARM, *_LEG, *_LEG)
 
 
+def _posture(bend: float, arm: tuple[float, ...], leg: tuple[float, ...]) -> list[float]:
+    """A pose at rest, from degrees."""
+    trunk = [bend * TURN / 360 if number == BEND else axis.rest for number, axis in enumerate(_TRUNK)]
+    return trunk + [degrees * TURN / 360 for degrees in (*arm, *arm, *leg, *leg)]
+
+
+STANDING, SITTING, BENDING = range(3)
+POSTURES = (
+    [axis.rest for axis in AXES],
+    _posture(12, (12, 20, -30, 45), (12, 90, 0, 100)),
+    _posture(70, (8, 55, -10, 20), (2, 5, 0, 8)),
+)
+
+
 class Shape(NamedTuple):
     """A segment's cuboid, which hangs from the joint that it turns about."""
 
@@ -109,13 +125,13 @@ TORSO_SHAPE = Shape(-0.235, 0.01, 0.088, 0.06)  # from the waist
 HEAD_SHAPE = Shape(-0.165, 0.0, 0.04, 0.048)  # from the base of the neck
 UPPER_ARM_SHAPE = Shape(-0.015, 0.17, 0.023, 0.023)
 FOREARM_SHAPE = Shape(-0.005, 0.22, 0.018, 0.018)  # with the hand
-THIGH_SHAPE = Shape(0.0, 0.24, 0.04, 0.042)
-SHIN_SHAPE = Shape(-0.005, 0.275, 0.028, 0.032)  # with the foot
+THIGH_SHAPE = Shape(0.0, 0.225, 0.04, 0.042)
+SHIN_SHAPE = Shape(-0.005, 0.29, 0.028, 0.032)  # with the foot
 
 WAIST_HEIGHT = 0.09  # above the hips
 NECK_HEIGHT = 0.235  # above the waist
-SHOULDER_HEIGHT = 0.205  # above the waist
+SHOULDER_HEIGHT = 0.212  # above the waist
 FACE_HEIGHT = 0.1  # of the head's centre, above the neck
 SHOULDER_OFFSET = 0.1  # from the spine
 HIP_OFFSET = 0.05
-UPPER_ARM, FOREARM, THIGH, SHIN = 0.16, 0.145, 0.235, 0.22  # from joint to joint
+UPPER_ARM, FOREARM, THIGH, SHIN = 0.16, 0.145, 0.22, 0.225  # from joint to joint

@@ -88,7 +88,7 @@ class ArmColours(Struct):
     def learn(self, model: Silhouette, seconds: float) -> None:
         cutout, regions = model.cutout, self.regions
         regions.draw(model)
-        kept = 1.0 - share(seconds, self.tuning.memory_seconds)
+        kept = 1.0 - share(seconds, self.tuning.build_seconds)
         self.arms.fade(kept)
         self.clothes.fade(kept)
         for row in range(ROWS):

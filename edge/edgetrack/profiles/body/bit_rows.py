@@ -36,6 +36,16 @@ def count_shared(first: Longs, second: Longs) -> int:
 
 
 @kernel
+def count_around(rows: Longs, column: int, row: int) -> int:
+    """The set cells among the nine around this one."""
+    count = 0
+    if 0 < column < COLUMNS - 1 and 0 < row < ROWS - 1:
+        for bits in rows[row - 1 : row + 2]:
+            count += (bits >> (column - 1) & 1) + (bits >> column & 1) + (bits >> (column + 1) & 1)
+    return count
+
+
+@kernel
 def copy_rows(source: Longs, target: Longs) -> None:
     for row in range(0, ROWS, BAND):
         store(target, row, load(source, row, BAND))

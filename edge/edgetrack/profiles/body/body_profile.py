@@ -1,7 +1,7 @@
 """The profile `body`: the joints of one person before a fixed camera."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import ClassVar
 
@@ -9,9 +9,9 @@ import numpy as np
 
 from edgetrack.calibration.lens import Lens
 from edgetrack.errors import InputError, SettingsError
-from edgetrack.foreground.background import Background
+from edgetrack.foreground.background import HELD, PASSED, Background
 from edgetrack.foreground.blobs import Blob, Blobs
-from edgetrack.foreground.outline import NOTHING, THING, absorb, judge
+from edgetrack.foreground.outline import NOTHING, THING, absorb, forget_ghosts, judge
 from edgetrack.kernels.exact import cos, length, sin
 from edgetrack.kernels.ignore import IgnoreMask
 from edgetrack.kernels.region import Region
@@ -27,20 +27,21 @@ from edgetrack.track import Frame, Point, Track
 from edgetrack.tracking.profile import Profile
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, FREE, LOST, TENTATIVE, TRACKING, Target
 
-WORKING_SIDE = 320  # cells of the background model, either way
+WORKING_SIDE = 256  # cells of the background model, either way
+PART_ROUNDS = 5  # of a search, for the trunk or a limb
 DARKEST_SHADOW = 0.7  # of the scene's brightness; the cutter deals with darker ones
 HALF_VIEW = 31 * math.pi / 180  # along the longer side, of a Pi Camera Module 2 and many webcams
 DEFAULT_FOCAL_LENGTH = cos(HALF_VIEW) / sin(HALF_VIEW) / 2  # in longer sides
 
 CANDIDATES = 4  # the largest blobs
-LEAST_HEIGHT = 24  # cells of the background model
-LEAST_AREA = 60
+LEAST_HEIGHT = 20  # cells of the background model
+LEAST_AREA = 40
 WIDEST = 1.5  # a silhouette's width over its height, with arms spread and some shadow
 DWARFING = 2.0  # a silhouette this many times as tall ends the track, which may be on a screen or a poster
 RETRY_SECONDS = 0.2  # after a failed start, which costs as much as several frames
 
-
 PROTECTED_MARGIN = 0.15  # body heights around the box
+PASSING_SECONDS = 0.3  # after they last moved on, in which a ghost of theirs may still be cleared around them
 STILL_REACH = 0.1  # body heights within which the box's centre counts as staying
 
 
@@ -63,6 +64,7 @@ class BodyProfile(Profile):
     resting_place: Region
     resting_since: float
     still_seconds: float
+    knows_scene: bool  # from a picture of it, so there are no ghosts
     tuning: BodyTuning
 
     def __init__(self, settings: TrackerSettings) -> None:
@@ -73,11 +75,12 @@ class BodyProfile(Profile):
                 f"tracker.max_targets = {self.max_targets}, but the profile body follows one person; leave it unset"
             )
         self.lens = _load_lens(settings.body.lens)
-        self.background = Background(WORKING_SIDE, WORKING_SIDE, DARKEST_SHADOW)
+        self.background = Background(WORKING_SIDE, WORKING_SIDE, DARKEST_SHADOW, follows_sway=False)
         self.ignore = IgnoreMask(settings.ignore)
         self.blobs = Blobs(WORKING_SIDE, WORKING_SIDE, CANDIDATES)
         in_parts = settings.body.fit == "parts"
-        self.body = Body(self.background, in_parts, self.particle_count, cache(self.new_search), self.random)
+        new_search = cache(partial(self.new_search, rounds=PART_ROUNDS if in_parts else None))
+        self.body = Body(self.background, in_parts, self.particle_count, new_search, self.random)
         self.target = Target(self.lifetimes)
         self.joints = zeros((anatomy.JOINTS, 2), np.float64)
         self.resting_place = Region()
@@ -88,6 +91,7 @@ class BodyProfile(Profile):
 
     def set_background(self, image: Frame) -> None:
         self.background.set_background(self.picture)
+        self.knows_scene = True
 
     def update(self, frame: Frame, time: float) -> list[Track]:
         size = self.picture.width, self.picture.height
@@ -120,6 +124,8 @@ class BodyProfile(Profile):
         self.stopwatch.start()
         self.protect()
         self.background.update(picture, time)
+        if not self.knows_scene:
+            forget_ghosts(self.background, self.blobs)
         self.stopwatch.lap(WINDOW)
         candidate = self.sift_blobs()
         self.stopwatch.lap(FIND)
@@ -145,7 +151,10 @@ class BodyProfile(Profile):
             region, margin = target.region, PROTECTED_MARGIN * self.resting_place.height
             across, down = region.width / 2 + margin, region.height / 2 + margin
             left, top, right, bottom = region.x - across, region.y - down, region.x + across, region.y + down
-            self.background.protect(left / step, top / step, right / step, bottom / step)
+            is_passing = self.time - self.resting_since < PASSING_SECONDS and not self.knows_scene
+            self.background.cover(
+                left / step, top / step, right / step, bottom / step, PASSED if is_passing else HELD
+            )
 
     @kernel
     def sift_blobs(self) -> int:
@@ -175,6 +184,8 @@ class BodyProfile(Profile):
     def follow(self, seconds: float) -> bool:
         body = self.body
         body.follow(seconds)
+        if not self.knows_scene:
+            body.cutter.absorb_ghost(body.model.cutout)
         large_enough = body.height >= LEAST_HEIGHT / 2 * self.background.thumbnail.step
         return (
             large_enough
@@ -187,8 +198,10 @@ class BodyProfile(Profile):
         if self.failures > 0 and self.time - self.failed_at < RETRY_SECONDS:
             return False
         thumbnail, step = self.background.thumbnail, self.background.thumbnail.step
-        self.body.start(blob.x * step, (blob.top + blob.bottom) / 2 * step, (blob.bottom - blob.top) * step)
         at_edge = blob.top == 0 or blob.bottom == thumbnail.rows
+        self.body.start(
+            blob.x * step, (blob.top + blob.bottom) / 2 * step, (blob.bottom - blob.top) * step, at_edge
+        )
         if self.body.model.overlap() < (
             self.tuning.starting_overlap_at_edge if at_edge else self.tuning.starting_overlap
         ):
@@ -215,7 +228,7 @@ class BodyProfile(Profile):
         target.region.place(x, y, (right - left) * model.cutout.cell, (bottom - top) * model.cutout.cell)
         self.halt()
         target.motion.velocity[:] = body.pelvis.velocity
-        target.confidence = model.overlap()
+        target.confidence = model.confidence()
         target.mark_seen(self.time)
         for joint in range(anatomy.JOINTS):
             column, row = model.joint(joint)

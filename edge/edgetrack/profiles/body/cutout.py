@@ -41,13 +41,15 @@ class Cutout(Scratch):
     ray_down: float
     nearness: float  # the body's height over its distance
 
+    changed: Longs  # the foreground, shadows and all
     person: Longs
     scene: Longs
     arm_coloured: Longs
-    colours: ShortRows  # the class of each cell in `person`
+    colours: ShortRows  # the class of each cell in `changed`
     area: int  # cells in `person`
 
     def __init__(self) -> None:
+        self.changed = blank_rows()
         self.person = blank_rows()
         self.scene = blank_rows()
         self.arm_coloured = blank_rows()

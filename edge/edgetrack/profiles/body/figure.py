@@ -25,6 +25,9 @@ RELAXING_SECONDS = 0.25  # in which a pose without a prior is expected to return
 WHOLE_TRUNK_SPREADS, WHOLE_YAW_SPREADS = 0.5, 2.0
 
 TRY_KINDS = 4
+LEG_THRIFT = 3  # a leg is seldom lost, and gets so many times fewer tries
+CLIMB_SPREADS = 3.0  # the first step from the best try
+FRESH_SPREADS = 1.5  # a guess is further off than a prediction
 
 
 class Stage(Struct):
@@ -104,21 +107,29 @@ class Figure(Struct):
     def evaluations(self) -> int:
         return sum(stage.filter.problem.evaluations for stage in self.stages)
 
+    @kernel
+    def yaw(self) -> float:
+        return float(self.motion.position[body.YAW])
+
     @entry
-    def guess(self, right: float, down: float, nearer: float, yaw: float, seconds: float) -> None:
-        """Start again from a standing pose so placed, in steps."""
+    def guess(self, posture: int, nearer: float, yaw: float) -> None:
+        """Start again from a posture, so placed, in steps. The next `fit` searches widely."""
         for axis in range(body.POSE_AXES):
-            self.motion.place(axis, self.model.prior.rest[axis])
-        self.motion.place(body.RIGHT, right)
-        self.motion.place(body.DOWN, down)
+            self.motion.place(axis, self.model.prior.postures[posture, axis])
         self.motion.place(body.NEARER, nearer)
         self.motion.place(body.YAW, yaw)
         for stage in self.stages:
             stage.filter.restart()
         self.fresh = True
-        self.fit(seconds)
-        self.fit(seconds)
-        self.fresh = False
+
+    @kernel
+    def copy_arms(self, pose: Floats, exchanged: bool) -> None:
+        """From another figure. Exchanged, they have the same outline when seen from behind."""
+        for arm in (body.LEFT_ARM, body.RIGHT_ARM):
+            own = body.TRUNK_AXES + arm * body.LIMB_AXES
+            other = body.TRUNK_AXES + (arm ^ int(exchanged)) * body.LIMB_AXES
+            for axis in range(body.LIMB_AXES):
+                self.motion.place(own + axis, pose[other + axis])
 
     @entry
     def show(self, seconds: float) -> None:
@@ -131,7 +142,7 @@ class Figure(Struct):
                 axis = stage.first + offset
                 expected = self.motion.expected(axis, seconds)
                 if axis > body.NEARER and axis != body.YAW:
-                    expected += relaxed * (model.prior.rest[axis] - expected)
+                    expected += relaxed * (model.prior.postures[body.STANDING, axis] - expected)
                 model.pose[axis] = problem.snap(offset, expected)
         self.fitness = model.judge()
 
@@ -141,7 +152,7 @@ class Figure(Struct):
         model = self.model
         self.show(seconds)
         self.catch_up()
-        spreads = diffusion(seconds) * (self.tuning.fresh_spreads if self.fresh else self.tuning.spreads)
+        spreads = diffusion(seconds) * self.tuning.spreads * (FRESH_SPREADS if self.fresh else 1.0)
         if model.guided:
             self.fit_parts(spreads)
         else:
@@ -151,6 +162,7 @@ class Figure(Struct):
                 self.motion.place(axis, model.pose[axis])
             else:
                 self.motion.measure(axis, model.pose[axis], seconds)
+        self.fresh = False
         self.show(0.0)
 
     @kernel
@@ -164,7 +176,7 @@ class Figure(Struct):
 
     @kernel
     def catch_up(self) -> None:
-        """Slide the pose just shown onto the silhouette's centre of mass, if it fits clearly better there."""
+        """Slide the pose just shown onto the silhouette's centre of mass, if it fits better there."""
         model, problem = self.model, self.stages[0].filter.problem
         pose = model.pose
         person_column, person_row = centroid(model.cutout.person)
@@ -172,7 +184,7 @@ class Figure(Struct):
         right, down = pose[body.RIGHT], pose[body.DOWN]
         pose[body.RIGHT] = problem.snap(body.RIGHT, right + (person_column - column) / CELLS_IN_STEP)
         pose[body.DOWN] = problem.snap(body.DOWN, down + (person_row - row) / CELLS_IN_STEP)
-        if model.judge() < self.fitness + self.tuning.catch_up_gain:
+        if model.judge() < self.fitness:
             pose[body.RIGHT], pose[body.DOWN] = right, down
             model.judge()
 
@@ -182,30 +194,25 @@ class Figure(Struct):
         model.prior.steady = not self.fresh
         for joint in range(body.JOINTS):
             model.prior.expected[joint, 0], model.prior.expected[joint, 1] = model.joint(joint)
-        for axis in range(body.TRUNK_AXES):
-            steadiness = self.tuning.size_steadiness if axis == body.NEARER else self.tuning.trunk_steadiness
-            spread = trunk.spread[axis] * spreads
-            trunk.filter.problem.prior[axis] = 0.0 if self.fresh else steadiness / (spread * spread)
         trunk.run(model, spreads)
         for stage in self.stages[1:]:
             stage.run(model, spreads)
             self.recover(stage)
             stage.adopt_best(model)
-        trunk.run(model, spreads * self.tuning.second_trunk_spreads)
+        trunk.run(model, spreads / 2)
 
     @kernel
     def recover(self, stage: Stage) -> None:
-        """Try the limb all over its range, and climb from the best try. That finds one that was lost."""
-        limb, best = stage.filter.problem, WORST
-        for turn in range(self.tuning.recovery_tries + self.tuning.recovery_steps):
-            if turn < self.tuning.recovery_tries:
+        """Try a limb all over its range, and climb from the best try in ever finer steps. That finds a lost one."""
+        limb, best, tries = stage.filter.problem, WORST, self.tuning.recovery_tries
+        if stage.limb >= body.LEFT_LEG:
+            tries //= LEG_THRIFT
+        steps = tries // 2
+        for turn in range(tries + steps):
+            if turn < tries:
                 self.scatter(stage, turn % TRY_KINDS)
             else:
-                done = (turn - self.tuning.recovery_tries) / self.tuning.recovery_steps
-                spreads = (
-                    self.tuning.first_recovery_step
-                    + (self.tuning.last_recovery_step - self.tuning.first_recovery_step) * done
-                )
+                spreads = CLIMB_SPREADS * (1.0 - (turn - tries) / steps)
                 limb.perturb(self.found, spreads, self.random, self.trial)
             fitness = limb.evaluate(self.trial)
             if fitness > best:

@@ -8,13 +8,26 @@ from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import Ints, Longs, zeros
 from edgetrack.native.vectors import load
 from edgetrack.profiles.body import anatomy as body
-from edgetrack.profiles.body.bit_rows import Pair, blank_rows, clear_rows, copy_rows, count_shared
+from edgetrack.profiles.body.bit_rows import (
+    ROWS,
+    Pair,
+    blank_rows,
+    clear_rows,
+    copy_rows,
+    count_around,
+    count_shared,
+    widen,
+)
 from edgetrack.profiles.body.cutout import ANCHOR_COLUMN, ANCHOR_ROW, CELLS_IN_HEIGHT, Cutout, Projector
 from edgetrack.profiles.body.pose_prior import PosePrior
-from edgetrack.profiles.body.skeleton import LANES, Skeleton
+from edgetrack.profiles.body.skeleton import CENTRE, FOOTWARD, LANES, Skeleton
 from edgetrack.profiles.body.tuning import BodyTuning
 
 NO_LIMB = -1
+FAR_SHARE = 0.08  # of the silhouette, about a limb: so many far cells halve the confidence
+STRAY_WEIGHT = 0.4  # of a far cell of the figure, since clothes may match the scene
+TIP = 0.65  # of the way from a forearm's or a shin's centre to its end
+NEARLY_ALL = 8  # of the nine cells around a point
 CELLS_IN_STEP = CELLS_IN_HEIGHT / body.STEPS_IN_HEIGHT
 
 
@@ -42,6 +55,7 @@ class Silhouette(Model, Scratch):
     limb: int  # the one that states describe
     drawing: Drawing  # of the pose last evaluated
     without_limb: Drawing
+    widened: Longs
     tuning: BodyTuning
 
     def __init__(self, guided: bool) -> None:
@@ -54,12 +68,14 @@ class Silhouette(Model, Scratch):
         self.pose = zeros(body.POSE_AXES, np.int32)
         self.drawing = Drawing()
         self.without_limb = Drawing()
+        self.widened = blank_rows()
 
     @entry
     def focus(self, limb: int) -> None:
         """From now on states describe this limb or, with NO_LIMB, begin at the first axis."""
         self.limb = limb
         if limb != NO_LIMB:
+            self.prior.adopt(self.pose)
             self.draw_all_but(limb, self.without_limb)
 
     @entry
@@ -76,7 +92,7 @@ class Silhouette(Model, Scratch):
         for link in range(body.MIDDLE, body.LIMB_JOINTS):
             joint = body.FIRST_LIMB_JOINT + self.limb * body.LIMB_JOINTS + link
             cost += self.prior.jump(joint, self.joint(joint))
-        return self.match() - cost
+        return self.match() + self.tip_gain(self.limb) - cost
 
     @entry
     def judge(self) -> float:
@@ -84,16 +100,33 @@ class Silhouette(Model, Scratch):
         self.draw_all_but(NO_LIMB, self.drawing)
         if not self.guided:
             return self.overlap()
+        self.prior.adopt(self.pose)
         sine, cosine = self.skeleton.sine_and_cosine(self.pose[body.YAW])
-        return (
-            self.match() - self.prior.strain(self.pose, 0, body.POSE_AXES) - self.prior.facing(sine, cosine)
-        )
+        cost = self.prior.strain(self.pose, 0, body.POSE_AXES) + self.prior.facing(sine, cosine)
+        cost += self.prior.resizing(self.pose[body.NEARER], cosine)
+        for limb in range(body.LIMBS):
+            cost -= self.tip_gain(limb)
+        return self.match() - cost
 
     @kernel
     def overlap(self) -> float:
         """Intersection over union, 0..1, of the pose last drawn and the person."""
         drawn, cutout = self.drawing.whole, self.cutout
         return count_shared(drawn, cutout.person) / max(cutout.area + count_shared(drawn, cutout.scene), 1)
+
+    @entry
+    def confidence(self) -> float:
+        """Clothes spoil the overlap of any pose. A wrong one also leaves cells far from the figure, or it from them."""
+        drawn, cutout, near = self.drawing.whole, self.cutout, self.widened
+        widen(drawn, 1, near)
+        unexplained = cutout.area - count_shared(near, cutout.person)
+        widen(cutout.person, 1, near)
+        for row in range(ROWS):
+            near[row] = drawn[row] & ~near[row]
+        far = (unexplained + STRAY_WEIGHT * count_shared(near, cutout.scene)) / (
+            FAR_SHARE * cutout.area + 1.0
+        )
+        return self.overlap() / (1.0 + far * far)
 
     @kernel
     def match(self) -> float:
@@ -102,9 +135,25 @@ class Silhouette(Model, Scratch):
         )
 
     @kernel
+    def tip_gain(self, limb: int) -> float:
+        """A hand or a foot has too few cells to count by overlap, yet it tells where the whole limb is."""
+        lower, cutout = self.skeleton.cuboids[body.upper_segment(limb) + 1], self.cutout
+        column, row = self.projector.point(load(lower, CENTRE, LANES) + load(lower, FOOTWARD, LANES) * TIP)
+        if limb < body.LEFT_LEG:
+            return self.tuning.hand_cell_worth * count_around(cutout.arm_coloured, int(column), int(row))
+        if count_around(cutout.scene, int(column), int(row)) >= NEARLY_ALL:
+            return -self.tuning.stray_foot_cost
+        return 0.0
+
+    @kernel
     def joint(self, joint: int) -> Pair:
         """Its column and row in the pose last drawn."""
         return self.projector.point(load(self.skeleton.joints[joint], 0, LANES))
+
+    @kernel
+    def footing(self) -> float:
+        """The row of the lower ankle."""
+        return max(self.joint(body.LEFT_ANKLE)[1], self.joint(body.RIGHT_ANKLE)[1])
 
     @entry
     def draw_segment(self, segment: int, rows: Longs) -> None:

@@ -79,10 +79,11 @@ class Skeleton(Scratch):
         front, down = self.turned(front, down, pose[body.PITCH])
         front, left = self.turned(front, left, pose[body.YAW])
         _keep(self.frames[HIP_FRAME], hips, (left, down, front))
-        self.hang(body.PELVIS, hips, (left, down, front), body.PELVIS_SHAPE, width, depth)
 
+        front, down = self.turned(front, down, pose[body.BEND] // 2)  # people bend at the hips as well
+        self.hang(body.PELVIS, hips, (left, down, front), body.PELVIS_SHAPE, width, depth)
         waist = hips - down * body.WAIST_HEIGHT
-        front, down = self.turned(front, down, pose[body.BEND])
+        front, down = self.turned(front, down, (pose[body.BEND] + 1) // 2)
         left, down = self.turned(left, down, pose[body.LEAN])
         _keep(self.frames[CHEST_FRAME], waist - down * body.SHOULDER_HEIGHT, (left, down, front))
         self.hang(body.TORSO, waist, (left, down, front), body.TORSO_SHAPE, width, depth)
