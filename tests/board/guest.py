@@ -226,6 +226,7 @@ def a_change_on_the_page_and_a_pause_outlast_a_restart(board):
         run("systemctl restart edgetrack")
         assert "tracking is paused" in journal()
         post("/command", {"command": "resume"})
+        post("/command", {"command": "add", "box": [120, 60, 80, 60]})  # turning dropped the file's box
         assert board.tracking()["size"] == [320, 180]
         assert "rotate = 180  # from the page" in run(f"edgetrack config {SETTINGS}")
         post("/forget", {})
