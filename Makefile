@@ -15,7 +15,7 @@ SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Programs that the tests run, as PROGRAM:DEBIAN-PACKAGE.
 TEST_PROGRAMS = mosquitto:mosquitto openssl:openssl chromium:chromium chromedriver:chromium-driver
-TEST_PROGRAMS += systemd-analyze:systemd shellcheck:shellcheck
+TEST_PROGRAMS += systemd-analyze:systemd shellcheck:shellcheck ffmpeg:ffmpeg
 
 # What the two releases of Raspberry Pi OS have.
 BOOKWORM_PYTHON ?= python3.11

@@ -13,7 +13,6 @@ from msgspec.structs import replace
 from edgetrack.detect.answers import Answer, Detection, DetectorStatus, checked_detections
 from edgetrack.detect.base import EXTERNAL, Model
 from edgetrack.detect.lines import InlineLine, Line, ThreadedLine
-from edgetrack.detect.models import face_source
 from edgetrack.errors import InputError
 from edgetrack.native.workshop import workshop
 from edgetrack.profiles import profile_class
@@ -52,6 +51,8 @@ class Engine:
         profile_type = profile_class(settings.profile or DEFAULT_PROFILE)
         model = profile_type.model(settings)
         if model is not None:  # so that the settings mean the same where other models are stored
+            from edgetrack.detect.models import face_source  # it loads OpenCV, which a box does not need
+
             settings = replace(settings, face=replace(settings.face, model=face_source(settings.face)))
         self.settings = settings
         self._line = _line_to(model, detector, settings) if model else None

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from typing import ClassVar, TypeAlias
 
 from edgetrack.detect.answers import Detection, Question
-from edgetrack.detect.base import Model, cut, uncut
+from edgetrack.detect.base import Model, uncut
 from edgetrack.detect.boxes import around, centre, same_face, size
+from edgetrack.detect.crops import cut
 from edgetrack.track import Box, Frame
 
 Hit: TypeAlias = tuple[float, Box]  # a score, and a box in a patch

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from edgetrack.detect import store
 from edgetrack.detect.answers import MOST_DETECTIONS, Detection, Question
-from edgetrack.detect.base import Model, cut, uncut
+from edgetrack.detect.base import Model, uncut
+from edgetrack.detect.crops import cut
 from edgetrack.detect.onnx_shapes import with_free_sizes
 from edgetrack.settings.labels import COCO_LABELS
 from edgetrack.track import Frame

@@ -109,7 +109,7 @@ class Preview(Observer):
         self._status, self._counts = message, message.counts
 
     def see_frame(self, capture: Capture, tracks: list[Track] | None) -> None:
-        if self._waiting is None or time.monotonic() < self._next_still:
+        if self._waiting is None or self._status is None or time.monotonic() < self._next_still:
             return
         particles = [] if tracks is None else self._engine.particles()
         self._still = _Still(capture.image.copy(), tracks or [], particles)

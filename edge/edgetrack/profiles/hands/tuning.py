@@ -14,7 +14,7 @@ class HandsTuning(Tuning):
         3.0, 0.0, 6.0, "of a leap to across the body, or to far outside it", off=0.0
     )
     stillness_cost: float = fitted(3.0, 0.0, 6.0, "of a leap to where nothing has changed", off=0.0)
-    edge_cost: float = fitted(7.0, 0.0, 6.0, "of a place whose skin runs out of the picture", off=0.0)
+    edge_cost: float = fitted(7.0, 0.0, 12.0, "of a place whose skin runs out of the picture", off=0.0)
     clash_cost: float = fitted(4.0, 0.0, 10.0, "of both hands in one place", off=0.0)
     apart: float = fitted(0.7, 0.3, 1.5, "faces between them, from which there is no clash")
     brisk_seconds: float = fitted(0.3, 0.0, 0.6, "together for less, hands keep their courses", off=0.0)
