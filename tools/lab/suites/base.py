@@ -49,7 +49,7 @@ class Suite(NamedTuple):
     profile: str
     score: Callable[[Player, Clip], Figures]  # no figures for a clip that does not suit it
     settings: Callable[[], Mapping[str, object]] = dict  # keywords for `Tracker`
-    in_gate: bool = True  # not if it needs a model file
+    in_gate: bool = True  # not if it needs a model file, or its drawing would take CI too long
 
 
 class Goal(NamedTuple):

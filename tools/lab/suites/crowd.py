@@ -75,8 +75,8 @@ def quiet(player: Player, clip: Clip) -> Figures:
 SUITES = {
     "multi": Suite("multi", "motion", multi),
     "quiet": Suite("quiet", "motion", quiet),
-    "weather": Suite("multi", "motion", weather),
-    "stormy": Suite("multi", "motion", stormy),
+    "weather": Suite("multi", "motion", weather, in_gate=False),
+    "stormy": Suite("multi", "motion", stormy, in_gate=False),
 }
 GOALS = {
     "motion": Goal(
