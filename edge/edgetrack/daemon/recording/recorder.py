@@ -41,6 +41,7 @@ class Recorder(Observer):
         self._gap = 0  # frames left out since the last record
         self._in_step = False  # whether the records so far lead to the engine's state
         self._wants_keyframe = False
+        self._backlog_bytes = _BACKLOG_BYTES
         self._capacity = _BACKLOG_FRAMES[1]
         self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._work, name=self.name, daemon=True)
@@ -102,7 +103,7 @@ class Recorder(Observer):
 
     def _has_room(self, image: Frame) -> bool:
         least, most = _BACKLOG_FRAMES
-        self._capacity = min(max(_BACKLOG_BYTES // image.nbytes, least), most)
+        self._capacity = min(max(self._backlog_bytes // image.nbytes, least), most)
         deadline = time.monotonic() + _FOOTAGE_PATIENCE
         while self._jobs.qsize() >= self._capacity:
             if self._live or time.monotonic() > deadline:

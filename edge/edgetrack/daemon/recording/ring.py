@@ -48,6 +48,8 @@ class Ring(Recorder):
         super().__init__(live)
         self.setup = settings, node, live
         self._settings = settings
+        # What waits joins the newest segment, which must not outgrow the ring and so empty it.
+        self._backlog_bytes = min(self._backlog_bytes, settings.megabytes * 2**20 // _SEGMENTS)
         self._node = node
         self._folder = Path(settings.folder or ".").absolute()
         if not self._folder.is_dir() or not os.access(self._folder, os.W_OK):
