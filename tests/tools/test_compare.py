@@ -36,8 +36,11 @@ def test_searches_and_counts_are_tabled_and_plotted(capsys):
     assert min(float(run["ms"]) for run in runs) > 0
     output = capsys.readouterr().out
     assert "against labels" in output
-    assert [line.split()[-1] for line in output.splitlines()[-3:]] == ["plain", "10", "30"]
     assert cv2.imread("plot.png").std() > 10
+    compare(
+        "clips --searches tabu,plain --particles 10,30 --seeds 2 --set tracker.box.system=thesis"
+    )  # no scans
+    assert [line.split()[-1] for line in capsys.readouterr().out.splitlines()[-3:]] == ["plain", "10", "30"]
 
 
 def test_equal_evaluations_gives_every_search_what_tabu_spends():

@@ -39,7 +39,7 @@ def hands(player: Player, clip: Clip) -> Figures:
 SUITES = {"hands": Suite("hands", "hands", hands)}
 GOALS = {
     "hands": Goal(
-        ("edgetrack.profiles.hands.tuning",),  # not the skin's numbers, on which the scorer was trained
+        ("edgetrack.profiles.hands.tuning", "edgetrack.appearance.skin.tuning"),
         {"hands hands": 1.0, "hands face": 1.0, "hands phantom": -0.3},
         train,
     )

@@ -30,7 +30,7 @@ SHAPE_COST = 0.01  # for each squared step; these models say little about size, 
 
 # Log odds that a box is the target, from a logistic regression on real footage.
 LIKENESS_ODDS = -1.3  # when it is as distant as the surroundings
-CONTINUITY_ODDS = -0.5  # the same, where the target just was
+CONTINUITY_ODDS = 0.1  # the same, where the target just was; raised by 0.6 to suit the follower's `seen`
 CLUTTER_ODDS = 3.0  # for each e-fold by which it is nearer than they are
 USUAL_ODDS = 2.5  # and nearer than usual
 
