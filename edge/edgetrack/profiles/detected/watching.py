@@ -7,7 +7,7 @@ from typing import ClassVar
 from edgetrack.detect.answers import Detection
 from edgetrack.detect.boxes import overlap, same_face, share_within
 from edgetrack.detect.finder import Finder, Findings
-from edgetrack.kernels.region import Region, shared_length
+from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND
 from edgetrack.native import entry, kernel
 from edgetrack.profiles.detected.matching import match
@@ -118,11 +118,9 @@ class WatchingProfile(FollowingProfile):
     @kernel
     def has_left(self, region: Region) -> bool:
         """The picture, or the part of it that is not ignored."""
-        width, height = float(self.picture.width), float(self.picture.height)
-        across = shared_length(region.x - width / 2, region.width, width) / region.width
-        down = shared_length(region.y - height / 2, region.height, height) / region.height
+        width, height = self.picture.width, self.picture.height
         is_ignored = self.finder.ignore.covers(region.x / width, region.y / height)
-        return across * down < self.tuning.least_inside or is_ignored
+        return region.share_within(width, height) < self.tuning.least_inside or is_ignored
 
     @entry
     def finish(self) -> bool:
