@@ -149,7 +149,9 @@ def parser() -> argparse.ArgumentParser:
     score.add_argument("suites", nargs="+", choices=SUITES)
     score.add_argument("--clips", nargs="+", default=[])
     score.add_argument("--each", action="store_true", help="print each clip's figures too")
-    score.add_argument("--versus", nargs="+", default=[], metavar="NAME=VALUE,...", help="a column for each")
+    score.add_argument(
+        "--versus", nargs="+", action="extend", default=[], metavar="NAME=VALUE,...", help="a column for each"
+    )
     score.set_defaults(run=run_score)
     fitting = commands.add_parser("fit", parents=[varied], help="fit a profile's numbers, and write them")
     fitting.add_argument("--minutes", type=float, default=10, help="of searching; a second run goes on")

@@ -92,6 +92,11 @@ class BoxAppearance(Model):
         return 0.0
 
     @entry
+    def has_colour(self, blue: int, green: int, red: int) -> bool:
+        """Whether the target may show this one."""
+        return True
+
+    @entry
     def continuity(self, pose: Floats) -> float:
         """As `likeness`, for a target that was seen about here a moment ago."""
         return self.likeness(pose)

@@ -85,10 +85,7 @@ class Finder(Struct):
     # The open question, if any.
     waiting: bool
     asked: float
-    left: float
-    top: float
-    width: float
-    height: float
+    part: Region
     zoom: float
     kept_picture: Picture
 
@@ -98,7 +95,7 @@ class Finder(Struct):
         self.line = Line(model)
         self.ignore = ignore
         self.change = Change(ignore)
-        self.spare = Region()
+        self.spare, self.part = Region(), Region()
         self.kept_picture = Picture()
         self.kept_frame: Frame = np.zeros((0, 0), np.uint8)  # a copy of the one that was last asked about
 
@@ -129,11 +126,12 @@ class Finder(Struct):
             self.spare.place_box(box)
             self.change.explain(picture, self.spare)
         if may_ask and (question := self._question(picture, time, due, may_search)):
-            self.asked, (self.left, self.top, self.width, self.height), self.zoom = question
+            self.asked, part, self.zoom = question
+            self.part.place_box(part)
             self.waiting, self.kept_frame = True, np.array(frame, order="C")
         if not self.waiting:
             return None
-        question = Question(self.asked, (self.left, self.top, self.width, self.height), self.zoom)
+        question = Question(self.asked, self.part.box(), self.zoom)
         if (answer := self.line.poll(question, self.kept_frame)) is None:
             return None
         self.waiting, self.rests_until = False, time + answer.rest
@@ -231,16 +229,7 @@ class Finder(Struct):
                 cut_off.append(found.box)
                 self._look_again(picture, found.box)
         strong = [found for found in detections if found.score >= self.model.strong]
-        return Findings(
-            answer.time,
-            picture,
-            shown,
-            part,
-            least,
-            detections,
-            strong,
-            cut_off,
-        )
+        return Findings(answer.time, picture, shown, part, least, detections, strong, cut_off)
 
     def _look_again(self, picture: Picture, box: Box) -> None:
         """Something was cut off by the part's border. Unless a track explains it, it will count as a change."""

@@ -138,13 +138,11 @@ class Background(Struct):
         self.given = False
 
     @entry
-    def protect(self, left: float, top: float, right: float, bottom: float) -> None:
-        """Keep the next `update` from learning what covers this box, in cells."""
-        self.cover(left, top, right, bottom, HELD)
+    def protect(self, left: float, top: float, right: float, bottom: float, protection: int) -> None:
+        """Keep the next `update` from learning what covers this box, in cells.
 
-    @entry
-    def cover(self, left: float, top: float, right: float, bottom: float, protection: int) -> None:
-        """The same. Under PASSED ghosts are still looked for, and under SUSPECTED unrest grows too."""
+        Under PASSED ghosts are still looked for, and under SUSPECTED unrest grows too.
+        """
         columns, rows = self.thumbnail.columns, self.thumbnail.rows
         start, stop = clamp_int(floor(left), 0, columns), clamp_int(floor(right) + 1, 0, columns)
         for row in self.protected[clamp_int(floor(top), 0, rows) : clamp_int(floor(bottom) + 1, 0, rows)]:

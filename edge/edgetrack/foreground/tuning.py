@@ -10,10 +10,10 @@ class ForegroundTuning(Tuning):
     shadow_tint: float = fitted(5.0, 0.0, 12.0, "by which a shadow may change hue")
     unrest_step: float = fitted(1.5, 0.0, 5.0, "of tolerance, each time a cell changes sides", off=0.0)
     unrest_seconds: float = fitted(5.0, 1.0, 15.0, "in which that fades")
-    unrest_reach: float = fitted(20.0, 4.0, 40.0, "cells around a blob, in which it casts doubt")
+    unrest_reach: float = fitted(16.0, 4.0, 40.0, "cells around a blob, in which it casts doubt")
 
     # Learning.
-    learning_seconds: float = fitted(4.0, 1.0, 12.0, "the time constant of the means")
+    learning_seconds: float = fitted(6.0, 1.0, 12.0, "the time constant of the means")
     absorbing_seconds: float = fitted(4.0, 2.0, 8.0, "the most that a background colour has to its credit")
     lead_seconds: float = fitted(0.5, 0.0, 3.0, "by which a rival colour must outlast it")
 

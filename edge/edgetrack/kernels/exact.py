@@ -36,6 +36,13 @@ def nearest(value: float) -> int:
 
 
 @kernel
+def span(centre: float, length: float, limit: int) -> tuple[int, int]:
+    """The cells, first and one past the last, that a stretch covers."""
+    first, stop = nearest(centre - length / 2), nearest(centre + length / 2)
+    return clamp_int(first, 0, limit), clamp_int(stop, 0, limit)
+
+
+@kernel
 def length(x: float, y: float) -> float:
     return math.sqrt(x * x + y * y)
 

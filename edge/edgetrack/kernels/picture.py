@@ -1,10 +1,15 @@
 """A frame as kernels see it: borrowed where it lies, whatever its strides."""
 
+import ctypes
+
 import numpy as np
 from numpy.typing import NDArray
 
 from edgetrack.native import Scratch, kernel
 from edgetrack.native.buffers import Bytes
+
+# numpy's C interface puts an array's address right after its object header. `frame.ctypes` takes five times as long.
+ADDRESS_AT = object.__basicsize__
 
 
 class Picture(Scratch):
@@ -24,7 +29,8 @@ class Picture(Scratch):
         """Borrow a checked frame. It must outlive every kernel that reads this picture."""
         if (frame.shape, frame.strides) != self._layout:
             self._adopt_layout(frame)
-        self.borrow("data", frame.ctypes.data - self.origin, self._span)
+        address = ctypes.c_size_t.from_address(id(frame) + ADDRESS_AT).value
+        self.borrow("data", address - self.origin, self._span)
 
     def _adopt_layout(self, frame: NDArray[np.uint8]) -> None:
         self._layout = frame.shape, frame.strides
@@ -38,11 +44,6 @@ class Picture(Scratch):
     @kernel
     def row_start(self, y: int) -> int:
         return self.origin + y * self.row_stride
-
-    @kernel
-    def row_reach(self) -> int:
-        """The greatest offset of a pixel from the start of its row."""
-        return max(0, (self.width - 1) * self.pixel_stride)
 
     @kernel
     def colour_at(self, offset: int) -> tuple[int, int, int]:

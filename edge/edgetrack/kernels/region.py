@@ -58,6 +58,7 @@ class Region(Struct):
         left, top, width, height = box
         self.place(left + width / 2, top + height / 2, width, height)
 
+    @kernel
     def box(self) -> tuple[float, float, float, float]:
         """Upright, as x, y, w, h from the top-left corner. Of a turned box, the bounds of the ellipse in it."""
         width, height = self.width, self.height

@@ -16,7 +16,7 @@ def frame_size(frame: object) -> tuple[int, int]:
     """The width and height of a usable frame."""
     if not isinstance(frame, np.ndarray):
         raise InputError(f"the frame is {type(frame).__name__}, not an array; pass a uint8 BGR NumPy array")
-    if frame.dtype != np.uint8:
+    if frame.dtype.type is not np.uint8:
         raise InputError(f"the frame holds {frame.dtype}; convert it to uint8 with values from 0 to 255")
     shape = frame.shape
     if len(shape) < 2 or shape[2:] not in CHANNEL_SHAPES:

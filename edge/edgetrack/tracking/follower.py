@@ -22,12 +22,15 @@ from edgetrack.track import Point
 from edgetrack.tracking.gaze import Gaze
 from edgetrack.tracking.scene import NO_CLAIM, Claim, Scene
 from edgetrack.tracking.scout import NO_EVIDENCE, Scout
+from edgetrack.tracking.stillness import Stillness
 from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, Lifetimes, Target
 from edgetrack.tracking.tuning import FollowerTuning
 
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
 PATROL_SECONDS = 1.5  # between scans while there is no doubt
 PROBE_SECONDS = 0.25  # and while the box may have slipped off its target
+LONGEST_REST = 0.25  # seconds without a look, while a sure target is still
+HARDLY_MOVED = 0.02  # sizes
 STANDING_RATE = 0.25  # of the evidence's running mean, a usual step
 LEAST_INSIDE = 0.01
 INSIDE_RATE = 0.003  # a usual step; a target may stay partly out of the picture
@@ -44,6 +47,8 @@ class Follower(Target):
     scene: Scene
     claim: Claim
     scout: Scout
+    stillness: Stillness
+    may_rest: bool  # `stillness` remembers the box of a sure target that had hardly moved
     time: float  # of the last frame
     best: Region  # the pose as a box
     last_lesson: float  # when it last weighed the evidence
@@ -72,6 +77,7 @@ class Follower(Target):
         self.scene = scene
         self.claim = claim
         self.scout = Scout(gaze, scene)
+        self.stillness = Stillness()
         self.best = Region()
 
     @entry
@@ -84,7 +90,7 @@ class Follower(Target):
         self.last_lesson, self.last_scan = time, time - PATROL_SECONDS / 2
         self.usual_inside = max(region.share_within(picture.width, picture.height), LEAST_INSIDE)
         self.evidence = GIVEN
-        self.was_alone = False
+        self.was_alone = self.may_rest = False
         self.scene.stake(self.claim, region, GIVEN)
         self.sight.copy(region)
         self.best.copy(region)
@@ -167,13 +173,27 @@ class Follower(Target):
 
     @kernel
     def follow(self, picture: Picture, seconds: float) -> None:
-        """Measure, judge, accept the box or coast, and look for a rival if in doubt."""
-        tuning, since = self.tuning, self.time - self.last_lesson
+        """A sure target is not judged in every frame, and one that is also still not even sought."""
+        since = self.time - self.last_lesson
+        if self.may_rest and since < LONGEST_REST and self.stillness.holds(picture, self.region):
+            self.best.copy(self.region)
+            self.accept(seconds)
+            return
         sureness = self.try_expected(picture, seconds)
-        if since < self.appearance.rest_seconds and sureness > tuning.sure and self.stage != COASTING:
+        is_sure = sureness > self.tuning.sure and self.stage != COASTING
+        self.may_rest = is_sure and self.region.sizes_to(self.best) < HARDLY_MOVED
+        if self.may_rest:
+            self.stillness.remember(picture, self.best)
+        if is_sure and since < self.appearance.rest_seconds:
             self.accept(seconds)
             self.appearance.note(self.pose)
-            return
+        else:
+            self.judge(picture, sureness, seconds)
+
+    @kernel
+    def judge(self, picture: Picture, sureness: float, seconds: float) -> None:
+        """Accept the box or coast, and look for a rival if in doubt."""
+        tuning, since = self.tuning, self.time - self.last_lesson
         self.last_lesson = self.time
         evidence = self.scout.weigh(picture, self.best)
         sureness += tuning.evidence_share * evidence
@@ -195,6 +215,11 @@ class Follower(Target):
                 self.scout.patrol(picture, self.region)
             elif self.takes_rival(picture, evidence + tuning.incumbent_margin * is_seen):
                 return
+            elif not is_seen and self.has_leapt():
+                is_seen = True
+                self.best.copy(self.scout.found)
+                self.accept(seconds)
+                self.learn(picture, since)
         if not is_seen:
             self.miss(sureness, seconds)
         self.set_confidence()
@@ -230,11 +255,21 @@ class Follower(Target):
     def takes_rival(self, picture: Picture, to_beat: float) -> bool:
         scout = self.scout
         scout.found.copy(self.region)
-        rival = scout.look_around(picture, self.best)
+        rival = scout.evidence = scout.look_around(picture, self.best)
         if rival <= max(to_beat, scout.bar(self.region, scout.found) + self.tuning.rival_margin):
             return False
         self.reunite(picture, rival)
         return True
+
+    @kernel
+    def has_leapt(self) -> bool:
+        """Whether the rival that was just inspected goes on from the last box."""
+        tuning, scout = self.tuning, self.scout
+        if scout.evidence == NO_EVIDENCE or self.trust < -tuning.give_up:
+            return False
+        sureness = log_odds_of(self.appearance.continuity(self.pose)) + tuning.leap_share * scout.evidence
+        sizes = self.region.sizes_to(scout.found) / diffusion(self.time - self.last_seen)
+        return sureness - tuning.swerve_cost * sizes > tuning.leap_sure
 
     @kernel
     def accept(self, seconds: float) -> None:
@@ -260,6 +295,7 @@ class Follower(Target):
         else:
             self.coast(seconds)
         self.mark_missed(self.time)
+        self.may_rest = False
         if self.stage == LOST:
             self.jump_to(self.region)
             self.appearance.recant()
@@ -289,7 +325,7 @@ class Follower(Target):
         """Go on from `region`."""
         self.mark_seen(self.time)
         self.evidence = evidence
-        self.last_lesson = self.time
+        self.last_lesson, self.may_rest = self.time, False
         self.set_confidence()
         self.scene.stake(self.claim, self.region, evidence)
         self.sight.copy(self.region)

@@ -10,9 +10,9 @@ from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND
 from edgetrack.native import Struct, entry, kernel
-from edgetrack.tracking.backdrop import Backdrop
 from edgetrack.tracking.gaze import Gaze
 from edgetrack.tracking.scene import NO_CLAIM, Scene
+from edgetrack.tracking.scenery import Scenery
 from edgetrack.tracking.tuning import FollowerTuning
 
 NO_EVIDENCE = -1e9
@@ -22,7 +22,8 @@ NO_CLUTTER = -5.0
 CLUTTER_FADING = 0.15  # at each patrol; never while the target is lost
 HALFWAY = 2.5  # the distance in sizes that costs half of what any can
 OLD_SIZE_BENEFIT = 1.0  # in log odds
-NEAR_TILES = 1.5  # across the places that count as near
+SPOTS_A_TILE = 64  # pixels that are tried, at most, for one that could be the target's
+NEAR_TILES = 1.3  # across the places that count as near
 ZOOMS = (1.0, 1.33, 0.75, 1.0, 1.77, 0.565, 1.0)  # of the last size, in successive tiles
 TURNS_A_ZOOM = 12  # for an appearance whose scan tries sizes too
 STRIDES = (0.7548776662, 0.5698402910)  # their multiples cover a square most evenly (the R2 sequence)
@@ -32,7 +33,7 @@ class Scout(Struct):
     gaze: Gaze
     appearance: BoxAppearance
     scene: Scene
-    backdrop: Backdrop
+    scenery: Scenery
     home: Region  # where the target was last seen, at the size last trusted
     found: Region  # the box last inspected
     evidence: float  # of that
@@ -41,26 +42,27 @@ class Scout(Struct):
     has_candidate: bool
     clutter: float  # evidence of the best impostor met lately
     tiles: int  # scanned so far
+    spots: int  # considered for them
     tuning: FollowerTuning
 
     def __init__(self, gaze: Gaze, scene: Scene) -> None:
         self.tuning = FollowerTuning.shared()
         self.gaze, self.appearance = gaze, gaze.appearance
         self.scene = scene
-        self.backdrop = Backdrop(scene.pan)
+        self.scenery = Scenery(scene.pan)
         self.home, self.found, self.nothing = Region(), Region(), Region()
 
     @kernel
     def begin(self, picture: Picture, target: Region) -> None:
         self.clutter = NO_CLUTTER
-        self.backdrop.forget()
+        self.scenery.forget()
         self.trust(picture, target)
 
     @kernel
     def trust(self, picture: Picture, target: Region) -> None:
         """The target surely is here, so the rest of the picture is the scene."""
         self.home.copy(target)
-        self.backdrop.learn(picture, target)
+        self.scenery.learn(picture, target)
 
     @kernel
     def lose(self, last: Region) -> None:
@@ -81,8 +83,8 @@ class Scout(Struct):
     @entry
     def weigh(self, picture: Picture, box: Region) -> float:
         """The evidence for a box at the gaze's pose."""
-        scenery = max(0.0, self.backdrop.sameness(picture, box) - self.tuning.scene_share)
-        return log_odds_of(self.appearance.likeness(self.gaze.pose)) - self.tuning.scene_cost * scenery
+        excess = max(0.0, self.scenery.sameness(picture, box) - self.tuning.scene_share)
+        return log_odds_of(self.appearance.likeness(self.gaze.pose)) - self.tuning.scene_cost * excess
 
     @entry
     def inspect(self, picture: Picture) -> float:
@@ -107,8 +109,8 @@ class Scout(Struct):
     def patrol(self, picture: Picture, target: Region) -> None:
         """While the target is in sight, learn how much the things beside it look like it."""
         self.found.copy(target)
-        self.tiles += 1
-        self.aim_near(picture, self.tiles)
+        x, y = self.spot_near(target)
+        self.aim(picture, x, y)
         evidence = self.look_around(picture, target)
         self.clutter = max(self.clutter - CLUTTER_FADING, NO_CLUTTER)
         if self.found.overlap(target) == 0.0:
@@ -148,19 +150,34 @@ class Scout(Struct):
         tile.copy(self.home)
         zoom = ZOOMS[turn // (TURNS_A_ZOOM if self.appearance.reach(SCALE, True) else 1) % len(ZOOMS)]
         tile.width, tile.height = tile.width * zoom, tile.height * zoom
-        if self.tiles % 2 == 0:
-            self.aim_near(picture, turn)
-        else:
-            tile.turn = 0.0
-            self.aim(
-                picture, (0.5 + scatter(turn, X)) * picture.width, (0.5 + scatter(turn, Y)) * picture.height
-            )
+        is_near = self.tiles % 2 == 0
+        tile.turn *= is_near
+        x, y = tile.x, tile.y
+        for _ in range(SPOTS_A_TILE if self.tiles > 0 else 0):
+            x, y = self.spot_near(tile) if is_near else self.spot_anywhere(picture)
+            if self.may_be_at(picture, x, y):
+                break
+        self.aim(picture, x, y)
         self.tiles += 1
 
     @kernel
-    def aim_near(self, picture: Picture, turn: int) -> None:
-        across, down = scatter(turn, X) * self.span(X), scatter(turn, Y) * self.span(Y)
-        self.aim(picture, self.found.x + NEAR_TILES * across, self.found.y + NEAR_TILES * down)
+    def spot_near(self, box: Region) -> tuple[float, float]:
+        self.spots += 1
+        across, down = scatter(self.spots, X) * self.span(X), scatter(self.spots, Y) * self.span(Y)
+        return box.x + NEAR_TILES * across, box.y + NEAR_TILES * down
+
+    @kernel
+    def spot_anywhere(self, picture: Picture) -> tuple[float, float]:
+        self.spots += 1
+        return (0.5 + scatter(self.spots, X)) * picture.width, (0.5 + scatter(self.spots, Y)) * picture.height
+
+    @kernel
+    def may_be_at(self, picture: Picture, x: float, y: float) -> bool:
+        """Whether this one pixel could be the target's."""
+        if not (0.0 <= x < picture.width and 0.0 <= y < picture.height):
+            return False
+        blue, green, red = picture.colour(int(x), int(y))
+        return self.appearance.has_colour(blue, green, red) and not self.scenery.is_same_at(picture, x, y)
 
     @kernel
     def aim(self, picture: Picture, x: float, y: float) -> None:

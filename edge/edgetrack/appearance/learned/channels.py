@@ -4,6 +4,8 @@ The window's pixels are pooled into 2x2 blocks, and a cell is 2x2 blocks. All si
 side, so that one vector instruction handles them.
 """
 
+from typing import TypeVar
+
 import numpy as np
 
 from edgetrack.appearance.learned.tuning import LearnedTuning
@@ -35,12 +37,19 @@ EVEN = tuple(range(0, GROUP_PIXELS, 2))
 ODD = tuple(range(1, GROUP_PIXELS, 2))
 INTERLEAVED = tuple(lane // 2 + GROUP * (lane % 2) for lane in range(2 * GROUP))
 
+Levels = TypeVar("Levels", int, Vector)
+
 
 @kernel
 def pooled(upper: Vector, lower: Vector) -> Vector:
     """Sums of 2x2 blocks from two rows of pixels."""
     both = upper + lower
     return shuffle(both, both, EVEN) + shuffle(both, both, ODD)
+
+
+@kernel
+def colour_bin(blue: Levels, green: Levels, red: Levels) -> Levels:
+    return ((blue >> 4) << 8) | ((green >> 4) << 4) | (red >> 4)
 
 
 class Channels(Scratch):
@@ -57,6 +66,7 @@ class Channels(Scratch):
     likelihood_integral: IntRows
     salience_integral: IntRows  # of that mixed with what moves
     contrast: float  # levels
+    knee: float  # the gradient that counts half
     planes: ShortRows  # one group, channel by channel; two rows to transpose between
     blocks: ShortRows  # the last two rows
     cells: ShortRows  # the cell whose top-left block is at each position
@@ -84,9 +94,10 @@ class Channels(Scratch):
         self.columns, self.rows, pixel = columns, rows, self.pixel
         pixel.copy(block)
         pixel.width, pixel.height = block.width / BLOCK, block.height / BLOCK
-        is_rough = pixel.size() > rough_step
-        if is_rough or pixel.turn:
-            self.window.sample_turned(picture, pixel, columns * BLOCK, rows * BLOCK, is_rough)
+        if pixel.size() > rough_step:
+            self.window.sample_roughly(picture, pixel, columns * BLOCK, rows * BLOCK)
+        elif pixel.turn:
+            self.window.sample_turned(picture, pixel, columns * BLOCK, rows * BLOCK)
         else:
             self.window.sample(
                 picture, pixel.x, pixel.y, pixel.width, pixel.height, columns * BLOCK, rows * BLOCK
@@ -115,7 +126,7 @@ class Channels(Scratch):
         store(self.block_luma[row], column, (blue + green * 2 + red) >> 2)
         store(self.red_green[row], column, red - green)
         store(self.blue_yellow[row], column, blue - ((red + green) >> 1))
-        store(self.colour_bins[row], column, ((blue >> 4) << 8) | ((green >> 4) << 4) | (red >> 4))
+        store(self.colour_bins[row], column, colour_bin(blue, green, red))
 
     @entry
     def describe(self, colour_odds: Bytes) -> None:
@@ -123,7 +134,7 @@ class Channels(Scratch):
         mean, contrast, texture = self.measure_light()
         self.contrast = contrast + LEAST_CONTRAST
         luma_gain = int(self.tuning.luma_gain / self.contrast)
-        knee = texture * self.tuning.knee_per_texture + self.tuning.least_knee
+        knee = self.knee = texture * self.tuning.knee_per_texture + self.tuning.least_knee
         for row in range(self.rows):
             bins, likelihood = self.colour_bins[row], self.likelihood[row]
             for column in range(self.columns):

@@ -4,19 +4,13 @@ import numpy as np
 
 from edgetrack.appearance.learned.channels import COLOUR_BINS, Channels
 from edgetrack.appearance.learned.tuning import LearnedTuning
-from edgetrack.kernels.exact import clamp_int, nearest
+from edgetrack.kernels.exact import span
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import Bytes, Singles, zeros
 from edgetrack.native.vectors import convert, load, store
 
 LANES = 16
 CERTAIN = 255
-
-
-@kernel
-def span(centre: float, length: float, limit: int) -> tuple[int, int]:
-    first, last = nearest(centre - length / 2), nearest(centre + length / 2)
-    return clamp_int(first, 0, limit), clamp_int(last, 0, limit)
 
 
 @kernel

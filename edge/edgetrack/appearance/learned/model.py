@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from edgetrack.appearance.base import ASPECT, BOX_DIMENSIONS, SCALE, BoxAppearance, X, Y
-from edgetrack.appearance.learned.channels import CELL, Channels
+from edgetrack.appearance.learned.channels import CELL, EDGES, Channels, colour_bin
 from edgetrack.appearance.learned.colour_odds import ColourOdds
 from edgetrack.appearance.learned.descriptors import LONGEST
 from edgetrack.appearance.learned.grid import MOST_ROWS, Grid, Place, reshaped
@@ -18,7 +18,7 @@ from edgetrack.appearance.learned.recognition import LEAST_SCORE, Recognition, S
 from edgetrack.appearance.learned.shape import Shape
 from edgetrack.appearance.learned.stir import Stir
 from edgetrack.appearance.learned.tuning import LearnedTuning
-from edgetrack.kernels.exact import chance, clamp
+from edgetrack.kernels.exact import chance, clamp, log
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
@@ -32,12 +32,13 @@ if TYPE_CHECKING:
 # Windows, in blocks. A margin lies above and below the grid.
 NEAR_COLUMNS, NEAR_MARGIN = 32, 8
 WIDE_COLUMNS, WIDE_MARGIN = 80, 20
-ROUGH_STEP, WIDE_ROUGH_STEP = 1.6, 0.7  # picture pixels; a window sampled more sparsely is not blended
+ROUGH_STEP, WIDE_ROUGH_STEP = 1.15, 0.7  # picture pixels; a window sampled more sparsely is not blended
 
 FIRST_LESSONS, FIRST_RATE = 25, 0.5
 REST_SECONDS = 0.05  # so every other usual frame
-SHIFTS = 10  # shifted boxes a lesson
+SHIFTS = 7  # shifted boxes a lesson
 RIVAL_OVERLAP = 0.5  # a box that overlaps the target less is a rival
+KNEE_POWER = 2 / 3  # undoes most of the scaling of gradients to their window
 MOST_TRIED = 256
 TRIED_SCORE = 2  # the column after X and Y
 
@@ -186,6 +187,7 @@ class Learned(BoxAppearance):
         if not bench.is_seen:
             grid.describe(bench.channels, place, seen.descriptor)
             seen.find_pattern(grid)
+            seen.grain = log(seen.makeup[EDGES] + 1.0) + KNEE_POWER * log(bench.channels.knee)
             seen.score = score(self.ranker.weights, seen.descriptor[: seen.length])
             seen.surround = grid.surround(bench.channels, place)
             bench.seen_at[:] = pose
@@ -200,6 +202,11 @@ class Learned(BoxAppearance):
     def likeness(self, pose: Floats) -> float:
         self.regard(pose)
         return chance(self.recognition.likeness(self.bench.seen))
+
+    @entry
+    def has_colour(self, blue: int, green: int, red: int) -> bool:
+        share = self.recognition.kept.colours[colour_bin(blue, green, red)]
+        return bool(share > self.tuning.least_share)
 
     @entry
     def note(self, pose: Floats) -> None:

@@ -51,6 +51,7 @@ class Sighting(Scratch):
     length: int
     score: float  # by the weights that track
     surround: float
+    grain: float  # the logarithm of its edges' strength; what a target leaves behind is mostly blander
 
     def __init__(self) -> None:
         self.makeup = zeros(CHANNELS, np.float32)
@@ -103,6 +104,7 @@ class Impression(Struct):
     makeup: Singles
     score: float
     surround: float
+    grain: float
 
     def __init__(self) -> None:
         self.exact_pattern = zeros(LONGEST, np.float32)
@@ -120,7 +122,8 @@ class Impression(Struct):
         )
 
     @kernel
-    def approach_levels(self, score: float, surround: float, rate: float) -> None:
+    def approach_levels(self, score: float, surround: float, grain: float, rate: float) -> None:
+        self.grain = self.grain * (1.0 - rate) + grain * rate
         self.score = self.score * (1.0 - rate) + score * rate
         self.surround = self.surround * (1.0 - rate) + surround * rate
 
@@ -128,7 +131,7 @@ class Impression(Struct):
     def approach(self, other: "Impression", length: int, rate: float) -> None:
         self.approach_looks(other.pattern[:length], other.makeup, rate)
         blend_histogram(self.colours, other.colours, rate)
-        self.approach_levels(other.score, other.surround, rate)
+        self.approach_levels(other.score, other.surround, other.grain, rate)
 
 
 class Recognition(Struct):
@@ -158,7 +161,9 @@ class Recognition(Struct):
     def start(self, seen: Sighting, weights: Shorts) -> None:
         """The recent colours and the last descriptor are already set."""
         self.recent.approach_looks(seen.pattern[: seen.length], seen.makeup, 1.0)
-        self.recent.approach_levels(seen.score * self.tuning.first_score_share, seen.surround, 1.0)
+        self.recent.approach_levels(
+            seen.score * self.tuning.first_score_share, seen.surround, seen.grain, 1.0
+        )
         self.last_pattern[:] = seen.pattern
         self.views[0][:] = seen.pattern
         self.view_count, self.youth = 1, 1.0
@@ -177,6 +182,7 @@ class Recognition(Struct):
             + tuning.last_weight * (seen.match(self.last_pattern) - 0.5)
             + tuning.surround_weight * (seen.surround - recent.surround)
             - tuning.change_weight * clamp(surprise, -MOST_SURPRISE, MOST_SURPRISE)
+            - tuning.fading_weight * max(recent.grain - seen.grain, 0.0)
             + tuning.youth_weight * self.youth
         )
 
@@ -193,6 +199,7 @@ class Recognition(Struct):
             + tuning.view_weight * (self.best_view(seen) - 0.5)
             + tuning.outline_weight * (seen.surround - 0.5)
             + tuning.kept_weight * (seen.match(kept.pattern) - 0.5)
+            - tuning.faded_weight * max(kept.grain - seen.grain, 0.0)
             - tuning.makeup_weight * log(unlike / USUAL_UNLIKENESS)
         )
 
@@ -217,7 +224,7 @@ class Recognition(Struct):
         pattern_rate = max(tuning.pattern_rate * frames, tuning.young_rate * self.youth)
         self.youth *= 1.0 - tuning.ageing * frames if self.youth > GROWN else 0.0
         recent.approach_looks(seen.pattern[: seen.length], seen.makeup, pattern_rate)
-        recent.approach_levels(seen.score, seen.surround, usual_rate)
+        recent.approach_levels(seen.score, seen.surround, seen.grain, usual_rate)
         blend_histogram(recent.colours, colours, tuning.colour_rate * frames)
 
     @entry

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from edgetrack.appearance.skin.skin_map import CERTAIN, LANES, SkinMap, span
+from edgetrack.appearance.skin.skin_map import CERTAIN, LANES, SkinMap
 from edgetrack.appearance.skin.tuning import SkinTuning
-from edgetrack.kernels.exact import floor, nearest, share
+from edgetrack.kernels.exact import floor, nearest, share, span
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import Scratch, Struct, entry, kernel

@@ -18,10 +18,9 @@ from edgetrack.appearance.skin.skin_map import (
     LUMA_LEVELS,
     LUMA_STEP,
     SkinMap,
-    span,
 )
 from edgetrack.appearance.skin.tuning import SkinTuning
-from edgetrack.kernels.exact import exp, log, share
+from edgetrack.kernels.exact import exp, log, share, span
 from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, entry, kernel
 from edgetrack.native.buffers import Bytes, Floats, Singles, zeros

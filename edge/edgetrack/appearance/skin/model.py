@@ -7,9 +7,9 @@ import numpy as np
 from edgetrack.appearance.base import ASPECT, SCALE, BoxAppearance, X, Y, stretch
 from edgetrack.appearance.skin.backdrop import CELLS, Backdrop, Changes
 from edgetrack.appearance.skin.colours import SkinColours
-from edgetrack.appearance.skin.skin_map import CERTAIN, centre_surround, span
+from edgetrack.appearance.skin.skin_map import CERTAIN, centre_surround
 from edgetrack.appearance.skin.tuning import SkinTuning
-from edgetrack.kernels.exact import clamp
+from edgetrack.kernels.exact import clamp, span
 from edgetrack.kernels.integral import integrate
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from edgetrack.kernels.exact import clamp_int, nearest
+from edgetrack.kernels.exact import span
 from edgetrack.kernels.integral import fractional_box
 from edgetrack.kernels.picture import Picture
-from edgetrack.kernels.window import PIXEL_BYTES, Window
+from edgetrack.kernels.window import Window, split_colours
 from edgetrack.native import Scratch, entry, kernel
 from edgetrack.native.buffers import ByteRows, Bytes, IntRows, ShortRows, zeros
-from edgetrack.native.vectors import Vector, convert, load, maximum, minimum, reinterpret, store
+from edgetrack.native.vectors import Vector, maximum, minimum, store
 
 LANES = 16
-GROUP_BYTES = LANES * PIXEL_BYTES
 CERTAIN = 255
 RING = 1.4142  # the surround's sides, in the centre's: the two then have equal areas
 
@@ -25,13 +24,6 @@ LEAST_CB = -72
 LEAST_CR = -18
 CHROMA_BINS = CHROMA_LEVELS * CHROMA_LEVELS
 COLOUR_BINS = LUMA_LEVELS * CHROMA_BINS
-
-
-@kernel
-def span(centre: float, length: float, limit: int) -> tuple[int, int]:
-    """The cells, first and one past the last, that a stretch covers."""
-    first, end = nearest(centre - length / 2), nearest(centre + length / 2)
-    return clamp_int(first, 0, limit), clamp_int(end, 0, limit)
 
 
 @kernel
@@ -86,11 +78,7 @@ class SkinMap(Scratch):
         )
         for row in range(self.rows):
             for column in range(0, self.columns, LANES):
-                pixels = load(self.window.pixels[row], column * PIXEL_BYTES, GROUP_BYTES)
-                packed = reinterpret(pixels, np.int32)
-                blue = convert(packed, np.int16) & 0xFF
-                green = convert(packed >> 8, np.int16) & 0xFF
-                red = convert(packed >> 16, np.int16) & 0xFF
+                blue, green, red = split_colours(self.window.pixels[row], column)
                 luma = (blue * 15 + green * 75 + red * 38 + 64) >> 7
                 cb = ((blue - luma) * 72 + 64) >> 7
                 cr = ((red - luma) * 91 + 64) >> 7

@@ -152,7 +152,7 @@ class BodyProfile(Profile):
             across, down = region.width / 2 + margin, region.height / 2 + margin
             left, top, right, bottom = region.x - across, region.y - down, region.x + across, region.y + down
             is_passing = self.time - self.resting_since < PASSING_SECONDS and not self.knows_scene
-            self.background.cover(
+            self.background.protect(
                 left / step, top / step, right / step, bottom / step, PASSED if is_passing else HELD
             )
 

@@ -8,9 +8,11 @@ from edgetrack.errors import InputError, SettingsError
 from edgetrack.native import entry
 from edgetrack.profiles.crowd.colour_mask import ColourMask
 from edgetrack.profiles.crowd.foreground import IMPOSSIBLE
-from edgetrack.profiles.crowd.masked import WORKING_SIZE, MaskedProfile
+from edgetrack.profiles.crowd.masked import MaskedProfile
 from edgetrack.settings.crowd import ColourSettings
 from edgetrack.settings.tracker import TrackerSettings
+
+WORKING_SIZE = 320, 240  # cells
 
 
 class ColourProfile(MaskedProfile):

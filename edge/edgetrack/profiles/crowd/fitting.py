@@ -14,9 +14,7 @@ from edgetrack.search.motion import diffusion
 from edgetrack.tracking.target import ACROSS, DOWN
 
 LEAST_FILL = 0.2
-# Against a member's own affinity for a cell's colour stand this much for a stranger, and its rivals' so many times.
-# In units of half the member's size, widened for long steps.
-SPREAD = 0.25  # of the search, as a share of the uncertainty
+SPREAD = 0.25  # of the search, in halves of the member's size, widened for long steps
 LEAST_SPREAD = 1.5  # lattice steps
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from edgetrack.foreground.blobs import NO_RUN, Blob, Blobs
-from edgetrack.kernels.exact import clamp_int, nearest
+from edgetrack.kernels.exact import span
 from edgetrack.kernels.region import Region
 from edgetrack.kernels.thumbnail import LANES, Thumbnail
 from edgetrack.native import Scratch, kernel
@@ -70,14 +70,9 @@ class Foreground(Scratch):
     @kernel
     def cells_of(self, region: Region, times: float) -> tuple[int, int, int, int]:
         """Left, top, right and bottom of what the picture holds of a region, enlarged so many times."""
-        across, down = region.width * times / 2, region.height * times / 2
-        columns, rows = self.thumbnail.columns, self.thumbnail.rows
-        return (
-            clamp_int(nearest(region.x - across), 0, columns),
-            clamp_int(nearest(region.y - down), 0, rows),
-            clamp_int(nearest(region.x + across), 0, columns),
-            clamp_int(nearest(region.y + down), 0, rows),
-        )
+        left, right = span(region.x, region.width * times, self.thumbnail.columns)
+        top, bottom = span(region.y, region.height * times, self.thumbnail.rows)
+        return left, top, right, bottom
 
     @kernel
     def label_under(self, blob: Blob) -> int:

@@ -16,9 +16,8 @@ from edgetrack.profiles.crowd.pool import DIMENSIONS, Crowd
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Box, Frame, Point, Track
 from edgetrack.tracking.followers import FollowingProfile
-from edgetrack.tracking.target import COASTING, FREE, LOST, TRACKING, Target
+from edgetrack.tracking.target import COASTING, FREE, LOST, TRACKING, Target, track_of
 
-WORKING_SIZE = 320, 240  # cells
 ROUNDS = 4  # of search; there are only two dimensions
 GIVEN_MARGIN = 1.3  # a given box hides this many times its width and height from the crowd
 
@@ -66,17 +65,22 @@ class MaskedProfile(FollowingProfile):
         return super().add(box, time)
 
     def update(self, frame: Frame, time: float) -> list[Track]:
-        self.step(time)
-        return sorted(self.tracks() + self.crowd.tracks(self.found_label), key=attrgetter("id"))
+        given = self.tracks(self.step(time))
+        found = [
+            track_of(row, self.found_label) for row in self.crowd.reports[: self.crowd.reported].tolist()
+        ]
+        return sorted(given + found, key=attrgetter("id"))
 
     @entry
-    def step(self, time: float) -> None:
-        self.follow(time)
+    def step(self, time: float) -> int:
+        """Return how many given boxes are reported."""
+        reported = self.follow(time)
         self.stopwatch.start()
         self.find_foreground(time)
         self.stopwatch.lap(FIND)
         self.crowd.update(time, self.room())
         self.stopwatch.lap(SEARCH)
+        return reported
 
     @entry
     def find_foreground(self, time: float) -> None:

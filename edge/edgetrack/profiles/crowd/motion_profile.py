@@ -17,13 +17,14 @@ from edgetrack.foreground.outline import (
 )
 from edgetrack.native import entry, kernel
 from edgetrack.profiles.crowd.foreground import IMPOSSIBLE
-from edgetrack.profiles.crowd.masked import WORKING_SIZE, MaskedProfile
+from edgetrack.profiles.crowd.masked import MaskedProfile
 from edgetrack.profiles.crowd.member import Member
 from edgetrack.profiles.crowd.tuning import CrowdTuning
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Frame
 from edgetrack.tracking.target import FREE, TENTATIVE, TRACKING
 
+WORKING_SIZE = 256, 192  # cells; nearly all the cost is in proportion to their number
 SMALL = 4  # times the least area
 UNEARNED_SECONDS = 2.0  # for which a track may stand on what does not look like a thing
 UNSTIRRED_SECONDS = 8.0  # or on a thing that has never moved
@@ -78,7 +79,7 @@ class MotionProfile(MaskedProfile):
         else:
             return
         left, top, right, bottom = self.foreground.cells_of(member.region, tuning.protected)
-        self.background.cover(float(left), float(top), float(right), float(bottom), protection)
+        self.background.protect(float(left), float(top), float(right), float(bottom), protection)
 
     @kernel
     def doubt(self, blob: Blob, outlined: bool) -> float:

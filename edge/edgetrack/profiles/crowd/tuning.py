@@ -28,7 +28,7 @@ class CrowdTuning(Tuning):
     )
     wander: float = fitted(0.4, 0.0, 1.0, "of its width or height, if that is more than its size", off=0.0)
     drift_seconds: float = fitted(3.0, 1.0, 8.0, "in which past travel fades")
-    longest_size: float = fitted(20.0, 8.0, 60.0, "cells; nothing sways further for being larger", off=1e9)
+    longest_size: float = fitted(16.0, 8.0, 60.0, "cells; nothing sways further for being larger", off=1e9)
     stirring: float = fitted(1.0, 0.9, 2.0, "sizes travelled, from which it may stay for long")
     under_way: float = fitted(0.03, 0.0, 0.2, "of its doubt travelled, it is no longer learnt", off=1e9)
     calm_travel: float = fitted(0.15, 0.1, 1.0, "sizes travelled, it stirs up no unrest", off=0.0)
@@ -39,7 +39,7 @@ class CrowdTuning(Tuning):
     stranger: float = fitted(0.01, 0.001, 0.05, "a stranger's affinity for any colour")
     rivalry: float = fitted(3.0, 0.0, 8.0, "the weight of the rivals' affinity", off=0.0)
     prior: float = fitted(0.8, 0.1, 2.0, "fitness lost at half a size from the prediction")
-    pull: float = fitted(0.6, 0.0, 1.0, "of the way from the fitted box to the sighting's", off=0.0)
+    pull: float = fitted(0.5, 0.0, 1.0, "of the way from the fitted box to the sighting's", off=0.0)
 
     # Sharing out the mask.
     thickest_neck: float = fitted(0.5, 0.0, 0.9, "of the lower of two parts, where a blob is cut", off=0.0)

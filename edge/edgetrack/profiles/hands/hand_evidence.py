@@ -7,8 +7,8 @@ import numpy as np
 
 from edgetrack.appearance.skin.backdrop import CELLS, Backdrop, Changes
 from edgetrack.appearance.skin.colours import BLACK_LEVEL, SkinColours
-from edgetrack.appearance.skin.skin_map import CERTAIN, LANES, span
-from edgetrack.kernels.exact import exp, log, nearest
+from edgetrack.appearance.skin.skin_map import CERTAIN, LANES
+from edgetrack.kernels.exact import exp, log, nearest, span
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import Scratch, Struct, entry, kernel

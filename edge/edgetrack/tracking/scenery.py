@@ -5,7 +5,7 @@ It is a thumbnail that does not move with the camera. After a pan it matches not
 
 import numpy as np
 
-from edgetrack.kernels.exact import clamp_int, nearest
+from edgetrack.kernels.exact import span
 from edgetrack.kernels.pan import COLUMNS, ROWS, Pan
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
@@ -20,12 +20,15 @@ FEW_PIXELS = 2  # counted as different, since a small box may match by chance
 
 
 @kernel
-def span(centre: float, length: float, pixels: int, cells: int) -> tuple[int, int]:
-    first, last = (centre - length / 2) * cells / pixels, (centre + length / 2) * cells / pixels
-    return clamp_int(nearest(first), 0, cells), clamp_int(nearest(last), 0, cells)
+def cells_of(picture: Picture, box: Region, times: float) -> tuple[int, int, int, int]:
+    """Left, top, right and bottom of a box that is enlarged so many times."""
+    across, down = COLUMNS / picture.width, ROWS / picture.height
+    left, right = span(box.x * across, box.width * times * across, COLUMNS)
+    top, bottom = span(box.y * down, box.height * times * down, ROWS)
+    return left, top, right, bottom
 
 
-class Backdrop(Struct):
+class Scenery(Struct):
     pan: Pan
     levels: ShortRows
 
@@ -40,19 +43,22 @@ class Backdrop(Struct):
 
     @entry
     def learn(self, picture: Picture, target: Region) -> None:
-        left, right = span(target.x, target.width * CLEARANCE, picture.width, COLUMNS)
-        top, bottom = span(target.y, target.height * CLEARANCE, picture.height, ROWS)
+        left, top, right, bottom = cells_of(picture, target, CLEARANCE)
         for row in range(ROWS):
             levels, now = self.levels[row], self.pan.glimpses[self.pan.current + row]
             for column in range(COLUMNS):
                 is_hidden = (top <= row) & (row < bottom) & (left <= column) & (column < right)
                 levels[column] = levels[column] if is_hidden else now[column]
 
+    @kernel
+    def is_same_at(self, picture: Picture, x: float, y: float) -> bool:
+        row, column = int(y * ROWS / picture.height), int(x * COLUMNS / picture.width)
+        return bool(abs(self.levels[row, column] - self.pan.glimpses[self.pan.current + row, column]) < SAME)
+
     @entry
     def sameness(self, picture: Picture, box: Region) -> float:
         """The share of a box, 0..1, that is known to be the scene."""
-        left, right = span(box.x, box.width * CORE, picture.width, COLUMNS)
-        top, bottom = span(box.y, box.height * CORE, picture.height, ROWS)
+        left, top, right, bottom = cells_of(picture, box, CORE)
         same = 0
         for row in range(top, bottom):
             levels, now = self.levels[row], self.pan.glimpses[self.pan.current + row]
