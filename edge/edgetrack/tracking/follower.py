@@ -28,7 +28,6 @@ from edgetrack.tracking.tuning import FollowerTuning
 
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
 PATROL_SECONDS = 1.5  # between scans while there is no doubt
-PROBE_SECONDS = 0.25  # and while the box may have slipped off its target
 LONGEST_REST = 0.25  # seconds without a look, while a sure target is still
 HARDLY_MOVED = 0.02  # sizes
 STANDING_RATE = 0.25  # of the evidence's running mean, a usual step
@@ -201,14 +200,11 @@ class Follower(Target):
         if self.gives_way() or self.trust < -tuning.give_up or self.leaving(picture, self.best) > tuning.gone:
             sureness = evidence = NO_EVIDENCE
         needed = tuning.seen_again if self.stage == COASTING else tuning.seen
-        bar = self.scout.bar(self.region, self.best)
-        is_seen = sureness >= needed or evidence > bar + tuning.resume_margin
+        is_seen = sureness >= needed
         if is_seen:
             self.accept(seconds)
             self.learn(picture, since)
-        pause = PROBE_SECONDS if self.trust < 0.0 and evidence < tuning.slipped else PATROL_SECONDS
-        if sureness < max(tuning.doubtful, needed):
-            pause = self.appearance.rest_seconds
+        pause = self.appearance.rest_seconds if sureness < max(tuning.doubtful, needed) else PATROL_SECONDS
         if self.time > self.last_scan + pause:
             self.last_scan = self.time
             if self.trust > 0.0 and is_seen:

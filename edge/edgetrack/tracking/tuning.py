@@ -42,12 +42,8 @@ class FollowerTuning(Tuning):
     # Evidence, in log odds.
     scene_share: float = fitted(0.597, 0.2, 0.9, "of a box that may be the same as the scenery")
     scene_cost: float = fitted(19.2, 0.0, 30.0, "for the share above that", off=0.0)
-    slipped: float = fitted(1.96, -3.0, 3.0, "below this, without trust, a rival is sought", off=-99.0)
-    incumbent_margin: float = fitted(1.58, 0.0, 3.0, "that the rival needs over that box", off=0.0)
+    incumbent_margin: float = fitted(1.58, 0.0, 3.0, "that a rival needs over the box in hand", off=0.0)
     rival_margin: float = fitted(1.8, 0.0, 4.0, "and over the bar", off=0.0)
-    resume_margin: float = fitted(
-        0.852, -2.0, 3.0, "over the bar, to go on in spite of low sureness", off=99.0
-    )
 
     # The bar that evidence must clear.
     least_promise: float = fitted(0.48, 0.2, 0.9, "a scan's best place is inspected above this")

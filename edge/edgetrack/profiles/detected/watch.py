@@ -22,6 +22,7 @@ TRAIL_FRAMES = 128
 X, Y, WIDTH, HEIGHT = range(4)
 LONGEST_REST = 30.0  # seconds between checks of what stands still
 TRIAL_SECONDS = 2.0  # in which a new track must prove itself
+SCORE_RATE = 0.3  # for each sighting, so that a lucky one or two prove nothing
 LEAST_STRIDE = 0.1  # seconds between two sightings that tell a velocity
 
 
@@ -36,7 +37,8 @@ class Watch(Struct):
     started: float  # seconds, on the frames' clock
     sighting: Region  # the last
     sightings: int  # strong ones
-    best_score: float
+    usual_score: float  # a running mean
+    best_score: float  # that this has reached
     sighted: float
     checked: float
     doubt: float  # seconds since then in which the follower was not sure of its target
@@ -59,7 +61,7 @@ class Watch(Struct):
         self.follower.begin(picture, self.start, time, kept)
         self.trail[:] = *centre(box), *box[2:]
         self.label, self.belief, self.is_believed, self.is_proven = 0, 0.0, False, False
-        self.sightings, self.best_score, self.doubt = 0, 0.0, 0.0
+        self.sightings, self.usual_score, self.best_score, self.doubt = 0, 0.0, 0.0, 0.0
         self.started = self.sighted = self.checked = self.stirred = time
 
     @entry
@@ -88,7 +90,9 @@ class Watch(Struct):
     def believe(self, found: Detection, time: float, strong: float, proof: float) -> None:
         self.belief = min(max(self.belief, 0.0) + found.score, self.tuning.most_belief)
         self.is_proven |= found.score >= proof
-        self.best_score = max(self.best_score, found.score)
+        usual = self.usual_score or strong
+        self.usual_score = usual + SCORE_RATE * (found.score - usual)
+        self.best_score = max(self.best_score, self.usual_score)
         self.sighted = self.checked = time
         self.sighting.place_box(found.box)
         self.sightings, self.doubt = self.sightings + (found.score >= strong), 0.0
