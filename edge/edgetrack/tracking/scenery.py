@@ -52,7 +52,8 @@ class Scenery(Struct):
 
     @kernel
     def is_same_at(self, picture: Picture, x: float, y: float) -> bool:
-        row, column = int(y * ROWS / picture.height), int(x * COLUMNS / picture.width)
+        row = min(int(y * ROWS / picture.height), ROWS - 1)
+        column = min(int(x * COLUMNS / picture.width), COLUMNS - 1)
         return bool(abs(self.levels[row, column] - self.pan.glimpses[self.pan.current + row, column]) < SAME)
 
     @entry

@@ -22,7 +22,7 @@ NO_CLUTTER = -5.0
 CLUTTER_FADING = 0.15  # at each patrol; never while the target is lost
 HALFWAY = 2.5  # the distance in sizes that costs half of what any can
 OLD_SIZE_BENEFIT = 1.0  # in log odds
-SPOTS_A_TILE = 64  # pixels that are tried, at most, for one that could be the target's
+SPOTS_A_TILE = 512  # pixels that are tried, at most, for one that could be the target's
 NEAR_TILES = 1.3  # across the places that count as near
 ZOOMS = (1.0, 1.33, 0.75, 1.0, 1.77, 0.565, 1.0)  # of the last size, in successive tiles
 TURNS_A_ZOOM = 12  # for an appearance whose scan tries sizes too
@@ -174,10 +174,11 @@ class Scout(Struct):
     @kernel
     def may_be_at(self, picture: Picture, x: float, y: float) -> bool:
         """Whether this one pixel could be the target's."""
-        if not (0.0 <= x < picture.width and 0.0 <= y < picture.height):
+        is_inside = 0.0 <= x < picture.width and 0.0 <= y < picture.height
+        if not is_inside or self.scenery.is_same_at(picture, x, y):
             return False
         blue, green, red = picture.colour(int(x), int(y))
-        return self.appearance.has_colour(blue, green, red) and not self.scenery.is_same_at(picture, x, y)
+        return self.appearance.has_colour(blue, green, red)
 
     @kernel
     def aim(self, picture: Picture, x: float, y: float) -> None:

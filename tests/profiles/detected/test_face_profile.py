@@ -118,3 +118,9 @@ def test_a_face_that_the_detector_misses_is_kept_while_its_follower_is_sure_if_i
     tracker, frame = Tracker("face", face={"model": "external"}), picture(person(100))
     history = [tracker.update(frame, n / 15, [(face(100), "face", score)] * (n < 15)) for n in range(200)]
     assert events(history) == [("new", 1), *later]
+
+
+def test_two_lucky_sightings_do_not_keep_clutter_as_a_face():
+    tracker, frame = Tracker("face", face={"model": "external"}), picture(person(100))
+    history = [tracker.update(frame, n / 15, [(face(100), "face", 0.9)] * (n < 2)) for n in range(60)]
+    assert all(track.state == "lost" for tracks in history[15:] for track in tracks)
