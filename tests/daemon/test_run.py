@@ -2,6 +2,8 @@ import contextlib
 import os
 import shutil
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -169,6 +171,10 @@ def test_a_daemon_with_a_box_and_udp_loads_no_heavy_library(udp, start_daemon):
     udp.next()
     modules = {line.rpartition("|")[2].strip() for line in daemon.log.splitlines()}
     assert "cv2" in modules
+    with_numpy = subprocess.check_output(
+        [sys.executable, "-c", "import sys, numpy; print(*sys.modules)"], text=True
+    )
+    modules -= set(with_numpy.split())  # numpy 1 loads OpenSSL by itself
     assert not modules & {"_hashlib", "_ssl", "paho", "http", "onnxruntime", "numba"}
 
 

@@ -18,7 +18,7 @@ class ForegroundTuning(Tuning):
     lead_seconds: float = fitted(0.5, 0.0, 3.0, "by which a rival colour must outlast it")
 
     # Light.
-    light_step: float = fitted(0.12, 0.0, 0.25, "the most by which it changes a cell in a frame", off=0.0)
+    light_step: float = fitted(0.16, 0.0, 0.25, "the most by which it changes a cell in a frame", off=0.0)
     neighbours_light: float = fitted(600.0, 50.0, 3000.0, "their weight, in a tile's summed levels")
     gain_jump: float = fitted(0.08, 0.03, 0.25, "of the whole picture in a frame: a light was switched")
     upheaval: float = fitted(0.4, 0.1, 0.9, "of the picture turns to foreground when the scene changes")

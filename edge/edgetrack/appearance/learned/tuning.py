@@ -43,13 +43,13 @@ class LearnedTuning(Tuning):
     stiffness: float = fitted(0.04, 0.0, 0.12, "added to the curvature of the weights' score", off=0.0)
     scale_gain: float = fitted(0.405, 0.0, 0.8, "of scale, by the weights", off=0.0)
     most_strain: float = fitted(
-        1.26, 0.2, 3.0, "steps of recent growth beyond which all is taken up", off=99.0
+        1.15, 0.2, 3.0, "steps of recent growth beyond which all is taken up", off=99.0
     )
     strain_fading: float = fitted(0.299, 0.0, 0.33, "of that growth")
     zoom_gain: float = fitted(0.468, 0.0, 1.0, "of what is beyond, expected again in each frame", off=0.0)
     zoom_fading: float = fitted(0.115, 0.02, 0.33, "of that")
-    aspect_gain: float = fitted(0.0771, 0.0, 0.4, "of aspect", off=0.0)
-    aspect_return: float = fitted(0.00748, 0.0, 0.04, "of the way back to the first aspect", off=0.0)
+    aspect_gain: float = fitted(0.12, 0.0, 0.4, "of aspect", off=0.0)
+    aspect_return: float = fitted(0.003, 0.0, 0.04, "of the way back to the first aspect", off=0.0)
     turn_gain: float = fitted(0.697, 0.0, 1.0, "of turn, by the weights", off=0.0)
     turn_flow: float = fitted(0.631, 0.0, 1.5, "and by the last frame", off=0.0)
     turn_doubt: float = fitted(0.0422, 0.0, 3.0, "less, the more else has changed", off=0.0)
@@ -73,7 +73,7 @@ class LearnedTuning(Tuning):
     )
 
     # Each cue's weight in log odds.
-    continuity: float = fitted(4.72, 2.0, 8.0, "before any cue")
+    continuity: float = fitted(5.82, 2.0, 8.0, "before any cue")
     score_weight: float = fitted(2.97, 0.0, 6.0, "the score over the recent one", off=0.0)
     recent_weight: float = fitted(6.06, 0.0, 10.0, "the match to the recent pattern", off=0.0)
     last_weight: float = fitted(7.11, 0.0, 12.0, "the match to the last pattern", off=0.0)

@@ -11,7 +11,7 @@ class CrowdTuning(Tuning):
     doubt_of_unrest: float = fitted(0.5, 0.0, 1.5, "for each further level", off=0.0)
     harmless_strands: float = fitted(2.4, 1.3, 3.5, "runs of cells in its mean row")
     doubt_of_strands: float = fitted(0.2, 0.0, 2.0, "for each further one", off=0.0)
-    harmless_fill: float = fitted(0.55, 0.3, 0.7, "of its box")
+    harmless_fill: float = fitted(0.5, 0.3, 0.7, "of its box")
     doubt_of_gaps: float = fitted(6.0, 0.0, 15.0, "for each share less", off=0.0)
     doubt_of_small: float = fitted(2.0, 0.0, 4.0, "of a speck", off=0.0)
     doubt_of_rooted: float = fitted(1.3, 1.0, 4.0, "times as much, until it moves as no branch does", off=1.0)
