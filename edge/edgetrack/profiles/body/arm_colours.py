@@ -1,7 +1,7 @@
 """Which colours are the forearms' and not the clothes': the one cue to an arm in front of the trunk.
 
-It learns from forearms that stand clear of the rest of the body, and a little from the head, whose skin is the
-first hint. So it needs no rule for skin, and serves for gloves, sleeves and grey pictures too.
+It learns from forearms that stand clear of the rest of the body. So it needs no rule for skin, and serves for gloves,
+sleeves and grey pictures too.
 """
 
 import numpy as np
@@ -98,9 +98,7 @@ class ArmColours(Struct):
             for column in range(COLUMNS):
                 if cutout.person[row] >> column & 1:
                     colour = cutout.colours[row, column]
-                    self.arms.add(
-                        colour, (clear >> column & 1) + self.tuning.head_weight * (head >> column & 1)
-                    )
+                    self.arms.add(colour, clear >> column & 1)
                     self.clothes.add(colour, clothes >> column & 1)
 
     @entry

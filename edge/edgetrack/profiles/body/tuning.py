@@ -14,7 +14,7 @@ class BodyTuning(Tuning):
     # The cutout. A cell's strength, 0..1, is how unlike a shadow it is.
     doubtful_contrast: int = fitted(40, 10, 256, "levels at which a shadow may be the person", off=256)
     fringe: float = fitted(0.4, 0.0, 0.7, "of a neighbour's contrast: an edge with less is scene", off=0.0)
-    tint_gain: float = fitted(3.0, 0.0, 8.0, "strength for a change of hue", off=0.0)
+    tint_gain: float = fitted(1.0, 0.0, 8.0, "strength for a change of hue", off=0.0)
     deepening: float = fitted(1.3, 0.0, 2.0, "of a wall's colour, that shade may cause", off=0.0)
     faint: float = fitted(0.9, 0.0, 1.0, "of the usual strength, squared: less is shadow", off=0.0)
     floor_faint: float = fitted(0.55, 0.0, 1.0, "of the legs' usual strength, on the floor", off=0.0)
@@ -24,7 +24,6 @@ class BodyTuning(Tuning):
     arm_cell_worth: float = fitted(0.0015, 0.0, 0.004, "of a forearm's cell that has it", off=0.0)
     hand_cell_worth: float = fitted(0.002, 0.0, 0.006, "and of one around the hand", off=0.0)
     stray_foot_cost: float = fitted(0.03, 0.0, 0.1, "of a foot amid the scene", off=0.0)
-    head_weight: float = fitted(0.3, 0.0, 1.0, "of one of the head's cells, against a forearm's", off=0.0)
     least_odds: float = fitted(3.0, 1.0, 8.0, "how much commoner it must be there than on the clothes")
 
     # The prior.
