@@ -37,9 +37,9 @@ class FollowerTuning(Tuning):
     give_up: float = fitted(5.49, 3.0, 15.0, "a box that owes this much is dropped", off=1e9)
 
     # The log odds of the confidence.
-    confidence: float = fitted(1.8, -2.0, 4.0, "before any cue")
-    confidence_per_evidence: float = fitted(0.15, 0.0, 1.0, "of the running mean")
-    confidence_per_trust: float = fitted(0.35, 0.0, 1.0, "earned or owed")
+    confidence: float = fitted(2.1, -2.0, 4.0, "before any cue")
+    confidence_per_evidence: float = fitted(0.07, 0.0, 1.0, "of the running mean")
+    confidence_per_trust: float = fitted(0.57, 0.0, 1.0, "earned or owed")
 
     # Evidence, in log odds.
     scene_share: float = fitted(0.551, 0.2, 0.9, "of a box that may be the same as the scenery")

@@ -100,11 +100,9 @@ class ArmsSystem(HandsSystem):
     def search_at(self, picture: Picture, place: Region) -> Floats:
         """The pose of the best face near a place."""
         follower = self.follower
-        follower.sight.copy(place)
-        follower.appearance.look(picture, place)
         follower.filter.restart()
-        follower.filter.step()
-        return follower.filter.problem.estimate
+        follower.gaze.search(picture, place.x, place.y, place, 1.0)
+        return follower.pose
 
     @entry
     def recognise(self, picture: Picture, face: Region, time: float) -> bool:
