@@ -25,6 +25,7 @@ class Copy(NamedTuple):
     mirrored: bool = False
     reversed: bool = False
     every: int = 1  # frames
+    late: float = 0.0  # the share that is left out at the start
 
 
 AS_SHOT = Copy()
@@ -57,7 +58,8 @@ class Clip:
     @cached_property
     def order(self) -> range:
         """The original number of each frame."""
-        return range(len(self.originals))[:: -self.copy.every if self.copy.reversed else self.copy.every]
+        order = range(len(self.originals))[:: -self.copy.every if self.copy.reversed else self.copy.every]
+        return order[int(self.copy.late * len(order)) :]
 
     @cached_property
     def fps(self) -> float:

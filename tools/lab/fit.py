@@ -1,7 +1,7 @@
 """`make fit`: CMA-ES over a profile's numbers, on footage alone.
 
-Each generation plays a fresh sample of clips, copies and seeds, the same for all its candidates. That is far cheaper
-than playing everything, and leaves no single run to be learnt by heart.
+Each generation plays a fresh sample of clips, copies, starts and seeds, the same for all its candidates. That is far
+cheaper than playing everything, and leaves no single run to be learnt by heart.
 """
 
 import pickle
@@ -23,6 +23,7 @@ from lab.suites.base import Figures
 from lab.tunings import Number, Values
 
 MOST_CORRELATED = 12  # numbers; with more, no budget of ours could learn their covariances
+LATEST_START = 0.4  # of a clip; runs that all began at its first frame would meet the same few hazards
 ANCHOR = 0.02  # objective lost by moving a number across its whole range, so that idle ones stay put
 
 
@@ -94,4 +95,5 @@ def _sample(plan: Plan, chance: random.Random) -> list[Job]:
     for suites in dict.fromkeys(job.suites for job in plan.jobs):
         jobs = [job for job in plan.jobs if job.suites == suites]
         sample += chance.sample(jobs, min(plan.batch, len(jobs)))
-    return [job._replace(seeds=(chance.getrandbits(32),), copy=chance.choice(COPIES)) for job in sample]
+    copies = (chance.choice(COPIES)._replace(late=chance.uniform(0, LATEST_START)) for _ in sample)
+    return [job._replace(seeds=(chance.getrandbits(32),), copy=next(copies)) for job in sample]

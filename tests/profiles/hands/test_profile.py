@@ -112,3 +112,14 @@ def test_a_still_pose_is_steady(short_sleeves):
     deviations = steadiness(new_engine(), Signer(short_sleeves=short_sleeves))
     assert len(deviations) == 3
     assert np.max(list(deviations.values())) <= 1.1
+
+
+def test_a_returning_face_is_sought_within_the_near_window_even_after_a_wide_scan():
+    engine = Engine(TrackerSettings(profile="hands", appearance="learned"))
+    play(engine)
+    system = engine.profile.system
+    near = system.follower.filter.problem.upper.copy()
+    system.follower.gaze.pose_problem(True, 1.0)
+    system.search_at(engine.profile.picture, system.follower.region)
+    assert (system.follower.filter.problem.upper <= near).all()
+    assert system.follower.filter.problem.upper[0] == system.follower.appearance.reach(0, False)

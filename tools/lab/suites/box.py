@@ -23,6 +23,9 @@ STORY_FRAMES = 160  # a clip needs so many for its target to be painted out
 ABSENCE_SECONDS = 15
 LEAST_FRAMES = 20  # in view before an exit, gone, and back again
 EDGE_MARGIN = 4  # pixels between the target at first and the cut edge
+SCREEN_FRAMES = 110
+SCREEN_GRAIN = 40  # pixels of the scene's corner, enlarged to make the screen
+SCREEN_SPEED = 0.08  # of its width, a frame
 PAINT_MARGIN = 0.15  # box sides
 
 
@@ -123,6 +126,26 @@ def absence(player: Player, clip: Clip) -> Figures:
     }
 
 
+def screened(player: Player, clip: Clip) -> Figures:
+    """A screen, twice the target's size, slides over it, stays for 35 frames, and slides on."""
+    truth, arrives, leaves = clip.boxes[:SCREEN_FRAMES], 25, 60
+    if len(truth) < SCREEN_FRAMES or np.isnan(truth).any():
+        return {}
+    width, height = (2 * truth[:leaves, 2:].max(axis=0)).astype(int).tolist()
+    screen = cv2.resize(clip[0][:SCREEN_GRAIN, :SCREEN_GRAIN], (width, height))
+
+    def shown(number: int) -> Frame:
+        x, y, w, h = truth[number]
+        aside = SCREEN_SPEED * (min(number - arrives, 0) + max(number - leaves, 0))
+        move = np.array([[1, 0, x + w / 2 + (aside - 0.5) * width], [0, 1, y + (h - height) / 2]]).round()
+        frame = clip[number].copy()
+        cv2.warpAffine(screen, move, clip.size, frame, cv2.INTER_NEAREST, cv2.BORDER_TRANSPARENT)
+        return frame
+
+    run = follow(player, map(shown, range(SCREEN_FRAMES)), truth, clip.fps)
+    return {"admits": 1 - run.claims[arrives + 2 : leaves].mean(), "after": run.hits[-25:].mean()}
+
+
 def _comeback(run: Run, gone: Flags, in_view: Flags, least_back: int) -> Figures:
     back = in_view & (np.cumsum(gone) > 0)
     after = {"after": run.hits[back].mean()} if back.sum() >= least_back else {}
@@ -164,7 +187,7 @@ def exits(player: Player, clip: Clip) -> Figures:
 
 SUITES = {
     score.__name__: Suite("single", "box", score) for score in (single, slow, vanish, absence, exits, returns)
-}
+} | {"screened": Suite("single", "box", screened, in_gate=False)}
 GOALS = {
     "box": Goal(
         ("edgetrack.tracking.tuning", "edgetrack.appearance.learned.tuning"),
@@ -178,6 +201,8 @@ GOALS = {
             "absence found": 0.1,
             "exits admits": 0.2,
             "exits after": 0.1,
+            "screened admits": 0.3,
+            "screened after": 0.1,
         },
     )
 }
