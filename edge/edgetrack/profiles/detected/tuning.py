@@ -31,7 +31,7 @@ class DetectedTuning(Tuning):
     double: float = fitted(0.6, 0.3, 0.9, "two boxes that overlap more are on one target", off=1.0)
 
     # Belief is the sum of a track's scores, less its misses.
-    well_seen: float = fitted(0.8, 0.6, 0.95, "usual score after which a face outlives misses", off=0.0)
+    well_seen: float = fitted(0.76, 0.6, 0.95, "usual score after which a face outlives misses", off=0.0)
     still_margin: float = fitted(0.35, 0.0, 0.6, "of the way to a score of 1, for what never moved", off=0.0)
     travelled: float = fitted(0.2, 0.05, 1.0, "sizes from its start at which a track has moved")
     most_belief: float = fitted(2.0, 1.0, 5.0, "to which it may grow")
