@@ -45,7 +45,7 @@ class LearnedTuning(Tuning):
     most_strain: float = fitted(
         1.15, 0.2, 3.0, "steps of recent growth beyond which all is taken up", off=99.0
     )
-    strain_fading: float = fitted(0.27, 0.0, 0.33, "of that growth")
+    strain_fading: float = fitted(0.22, 0.0, 0.33, "of that growth")
     zoom_gain: float = fitted(0.484, 0.0, 1.0, "of what is beyond, expected again in each frame", off=0.0)
     zoom_fading: float = fitted(0.11, 0.02, 0.33, "of that")
     aspect_gain: float = fitted(0.12, 0.0, 0.4, "of aspect", off=0.0)

@@ -19,5 +19,5 @@ class HandsTuning(Tuning):
     apart: float = fitted(0.7, 0.3, 1.5, "faces between them, from which there is no clash")
     brisk_seconds: float = fitted(0.3, 0.0, 0.6, "together for less, hands keep their courses", off=0.0)
     course_gain: float = fitted(4.0, 0.0, 10.0, "of exchanging sides, for each face nearer their courses")
-    hands_stir: float = fitted(0.4, 0.0, 1.0, "faces of skin that move before hands are sought", off=0.0)
+    hands_stir: float = fitted(0.2, 0.0, 1.0, "faces of skin that move before hands are sought", off=0.0)
     face_stir: float = fitted(0.3, 0.0, 1.0, "of the face's box that moves before it is sought", off=0.0)
