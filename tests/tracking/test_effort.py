@@ -18,7 +18,7 @@ def play(frames, box, fps=30, seed=1):
     return zip(*steps, strict=True)
 
 
-def test_a_still_target_is_seldom_sought_and_is_followed_from_its_first_move():
+def test_a_still_target_is_sought_in_every_other_frame_and_is_followed_from_its_first_move():
     boxes = [(100 + 2 * max(n - 60, 0), 90, 40, 40) for n in range(80)]
     noise = np.random.default_rng(1).normal(0, 2, (len(boxes), *BACKDROP.shape))
     frames = (
@@ -26,7 +26,7 @@ def test_a_still_target_is_seldom_sought_and_is_followed_from_its_first_move():
     )
     tracks, evaluations = play(frames, boxes[0])
     sought = np.diff(evaluations) > 0
-    assert sought[20:60].mean() < 0.25 and sought[60:].all()
+    assert sought[20:60].mean() <= 0.5 and sought[60:].all()
     assert {track.state for track in tracks} == {"tracking"}
     assert max(map(miss, tracks, boxes)) < 1.5
 

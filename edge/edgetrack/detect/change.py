@@ -7,8 +7,10 @@ from edgetrack.kernels.exact import clamp, clamp_int, floor
 from edgetrack.kernels.ignore import IgnoreMask
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
+from edgetrack.kernels.window import BLUE, GREEN, PIXEL_BYTES, RED, Window, gather, unpack
 from edgetrack.native import Struct, entry, kernel
-from edgetrack.native.buffers import ByteRows, FloatRows, ShortRows, zeros
+from edgetrack.native.buffers import ByteRows, FloatRows, ShortRows, Shorts, zeros
+from edgetrack.native.vectors import Vector, load, maximum, shuffle, store, total
 
 COLUMNS, ROWS = 32, 24  # cells
 CHANNELS = 3
@@ -18,14 +20,25 @@ LONGEST_WAIT = 2.0  # seconds between questions about a place that never rests, 
 CALM_SECONDS = 5.0  # without change, after which a place may ask at once again
 UNSEEN = -255  # unlike any colour
 MOST_GAIN = 1.5  # of exposure that is allowed for, either way
+ROW_LANES = COLUMNS * CHANNELS
+LINE_BYTES = COLUMNS * SAMPLES * PIXEL_BYTES
+EVEN, ODD = tuple(range(0, 2 * COLUMNS, 2)), tuple(range(1, 2 * COLUMNS, 2))
+
+
+@kernel
+def add_pairs(cells: Shorts, at: int, samples: Vector) -> None:
+    store(
+        cells, at, load(cells, at, COLUMNS) + shuffle(samples, samples, EVEN) + shuffle(samples, samples, ODD)
+    )
 
 
 class Change(Struct):
     tuning: FindingTuning
     ignore: IgnoreMask
-    now: ShortRows  # each cell's blue, green and red, summed over its samples
+    now: ShortRows  # the cells' blues, then greens, then reds, each summed over its samples
     before: ShortRows  # the same when last asked about or explained
     changed: ByteRows
+    window: Window  # one row of samples
     asked: FloatRows  # when each cell was last asked about while changed
     waits: FloatRows  # seconds from then until it may ask again
     gain: float  # of the exposure, from `before` to `now`
@@ -34,46 +47,56 @@ class Change(Struct):
     def __init__(self, ignore: IgnoreMask) -> None:
         self.tuning = FindingTuning.shared()
         self.ignore = ignore
-        self.now, self.before = (zeros((ROWS, COLUMNS * CHANNELS), np.int16) for _ in range(2))
+        self.now, self.before = (zeros((ROWS, ROW_LANES), np.int16) for _ in range(2))
         self.changed = zeros((ROWS, COLUMNS), np.uint8)
         self.asked, self.waits = (zeros((ROWS, COLUMNS), np.float64) for _ in range(2))
+        self.window = Window(COLUMNS * SAMPLES, 1)
         self.part = Region()
 
     @entry
     def see(self, picture: Picture) -> None:
-        total = total_before = 0
+        light = light_before = 0
+        for sample in range(COLUMNS * SAMPLES):
+            self.window.offsets[sample] = (
+                (2 * sample + 1) * picture.width // (2 * COLUMNS * SAMPLES) * picture.pixel_stride
+            )
         for row in range(ROWS):
-            cells = self.now[row]
-            cells[:] = 0
+            now, before = self.now[row], self.before[row]
+            now[:] = 0
             for line in range(row * SAMPLES, (row + 1) * SAMPLES):
-                start = picture.row_start((2 * line + 1) * picture.height // (2 * ROWS * SAMPLES))
-                for sample in range(COLUMNS * SAMPLES):
-                    x = (2 * sample + 1) * picture.width // (2 * COLUMNS * SAMPLES)
-                    blue, green, red = picture.colour_at(start + x * picture.pixel_stride)
-                    at = sample // SAMPLES * CHANNELS
-                    cells[at] += blue
-                    cells[at + 1] += green
-                    cells[at + 2] += red
-            for at in range(COLUMNS * CHANNELS):
-                total += cells[at]
-                total_before += self.before[row, at]
-        self.gain = clamp(total / max(total_before, 1), 1 / MOST_GAIN, MOST_GAIN)
+                self.add_line(picture, (2 * line + 1) * picture.height // (2 * ROWS * SAMPLES), now)
+            for at in range(ROW_LANES):
+                light += now[at]
+                light_before += before[at]
+        self.gain = clamp(light / max(light_before, 1), 1 / MOST_GAIN, MOST_GAIN)
+
+    @kernel
+    def add_line(self, picture: Picture, y: int, cells: Shorts) -> None:
+        gather(picture, picture.row_start(y), self.window.offsets, self.window.pixels[0], PIXEL_BYTES)
+        blue, green, red = unpack(load(self.window.pixels[0], 0, LINE_BYTES))
+        add_pairs(cells, BLUE * COLUMNS, blue)
+        add_pairs(cells, GREEN * COLUMNS, green)
+        add_pairs(cells, RED * COLUMNS, red)
 
     @entry
     def explain(self, picture: Picture, region: Region) -> None:
         """Take what lies in and around a track's box as seen."""
         left, top, right, bottom = cells_of(picture, region, self.tuning.known_margin * region.size())
         for row in range(top, bottom):
-            for at in range(left * CHANNELS, right * CHANNELS):
-                self.before[row, at] = int(self.now[row, at] / self.gain)
+            self.take_as_seen(row, left, right, self.gain)
+
+    @kernel
+    def take_as_seen(self, row: int, left: int, right: int, gain: float) -> None:
+        for channel in range(CHANNELS):
+            for at in range(channel * COLUMNS + left, channel * COLUMNS + right):
+                self.before[row, at] = int(self.now[row, at] / gain)
 
     @entry
     def unsettle(self, picture: Picture, region: Region) -> None:
         """Take what lies there as not yet seen."""
         left, top, right, bottom = cells_of(picture, region, 0.0)
         for row in range(top, bottom):
-            for column in range(left, right):
-                self.before[row, column * CHANNELS] = UNSEEN
+            self.before[row][left:right] = UNSEEN
 
     @entry
     def wants_question(self, picture: Picture, time: float) -> bool:
@@ -81,7 +104,8 @@ class Change(Struct):
         left, top, right, bottom, count = COLUMNS, ROWS, 0, 0, 0
         level = self.tuning.change_level * SAMPLES * SAMPLES
         for row in range(ROWS):
-            for column in range(COLUMNS):
+            self.changed[row][:] = 0
+            for column in range(COLUMNS if self.may_have_changed(row, int(level)) else 0):
                 changed = self.difference(row, column) > level
                 self.changed[row, column] = changed
                 if not changed or time < self.asked[row, column] + self.waits[row, column]:
@@ -96,10 +120,15 @@ class Change(Struct):
         return count >= LEAST_CELLS
 
     @kernel
+    def may_have_changed(self, row: int, level: int) -> bool:
+        differences = abs(load(self.now[row], 0, ROW_LANES) - load(self.before[row], 0, ROW_LANES))
+        return total(maximum(differences - level, 0)) > 0
+
+    @kernel
     def difference(self, row: int, column: int) -> float:
         """The largest in any channel. A small change of exposure must not count, nor a large thing pass for one."""
         plain = exposed = 0.0
-        for at in range(column * CHANNELS, (column + 1) * CHANNELS):
+        for at in range(column, ROW_LANES, COLUMNS):
             now, before = self.now[row, at], self.before[row, at]
             plain, exposed = max(plain, abs(now - before)), max(exposed, abs(now - before * self.gain))
         return min(plain, exposed)
@@ -110,8 +139,7 @@ class Change(Struct):
         left, top, right, bottom = cells_of(picture, region, 0.0)
         whole = (right - left) * (bottom - top) == COLUMNS * ROWS
         for row in range(top, bottom):
-            for at in range(left * CHANNELS, right * CHANNELS):
-                self.before[row, at] = int(self.now[row, at] / (1.0 if whole else self.gain))
+            self.take_as_seen(row, left, right, 1.0 if whole else self.gain)
             for column in range(left, right):
                 if self.changed[row, column]:
                     calm = time - self.asked[row, column] > CALM_SECONDS

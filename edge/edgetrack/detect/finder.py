@@ -27,7 +27,6 @@ from edgetrack.detect.boxes import (
 from edgetrack.detect.change import Change
 from edgetrack.detect.lines import Line
 from edgetrack.detect.tuning import FindingTuning
-from edgetrack.kernels.exact import clamp
 from edgetrack.kernels.ignore import IgnoreMask
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
@@ -36,8 +35,7 @@ from edgetrack.limits import MAX_BOX_PICTURES, MIN_BOX_SIDE
 from edgetrack.native import Struct
 from edgetrack.track import Box, Frame
 
-# Sweeps come ever more slowly.
-FIRST_SWEEP_SECONDS, SWEEP_GROWTH, LONGEST_SWEEP_SECONDS = 4.0, 4.0, 60.0
+FIRST_SWEEP_SECONDS, SWEEP_SECONDS = 4.0, 60.0  # from one to the next
 MOST_SAVED = 12  # sweeps of the allowance, for the burst when somebody comes in
 LEAST_PART = 0.4  # of the picture's shorter side: the least that is shown around a change
 COVERED = 0.9  # of a box must lie in the part, for the answer to speak of it
@@ -81,7 +79,7 @@ class Finder(Struct):
     rests_until: float
     next_close_up: float
     next_sweep: float
-    sweep_seconds: float
+    has_swept: bool
     # The open question, if any.
     waiting: bool
     asked: float
@@ -191,10 +189,8 @@ class Finder(Struct):
             self.spare.place_box(part)
             self.change.note_question(picture, self.spare, time)
         if zoom >= sweep_zoom and part == whole:
-            self.sweep_seconds = clamp(
-                self.sweep_seconds * SWEEP_GROWTH, FIRST_SWEEP_SECONDS, LONGEST_SWEEP_SECONDS
-            )
-            self.next_sweep = time + self.sweep_seconds
+            self.next_sweep = time + (SWEEP_SECONDS if self.has_swept else FIRST_SWEEP_SECONDS)
+            self.has_swept = True
         elif changed and zoom < sweep_zoom:  # too coarse for the smallest
             self.next_sweep = min(self.next_sweep, time + self.tuning.owed_seconds)
         return question

@@ -28,7 +28,6 @@ from edgetrack.tracking.tuning import FollowerTuning
 
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
 PATROL_SECONDS = 1.5  # between scans while there is no doubt
-LONGEST_REST = 0.25  # seconds without a look, while a sure target is still
 HARDLY_MOVED = 0.02  # sizes
 STANDING_RATE = 0.25  # of the evidence's running mean, a usual step
 LEAST_INSIDE = 0.01
@@ -172,9 +171,13 @@ class Follower(Target):
 
     @kernel
     def follow(self, picture: Picture, seconds: float) -> None:
-        """A sure target is not judged in every frame, and one that is also still not even sought."""
+        """Between its lessons, a sure target is not judged, and one that is also still is not even sought."""
         since = self.time - self.last_lesson
-        if self.may_rest and since < LONGEST_REST and self.stillness.holds(picture, self.region):
+        if (
+            self.may_rest
+            and since < self.appearance.rest_seconds
+            and self.stillness.holds(picture, self.region)
+        ):
             self.best.copy(self.region)
             self.accept(seconds)
             return

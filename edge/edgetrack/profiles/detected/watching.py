@@ -1,5 +1,6 @@
 """What `face` and `objects` share: a detector's answers start, correct and end the followers."""
 
+import math
 from itertools import combinations
 from operator import attrgetter
 from typing import ClassVar
@@ -18,6 +19,8 @@ from edgetrack.track import Box, Frame, Track
 from edgetrack.tracking.followers import FINDING_LOOKS, FollowingProfile
 from edgetrack.tracking.target import COASTING, FREE, LOST, TENTATIVE, TRACKING
 
+CALM_SECONDS = 1.0  # with nothing in view and no question, after which
+IDLE_SECONDS = 0.09  # pass between looks at the picture
 FEW = 2  # targets, which are followed in every frame
 
 
@@ -28,11 +31,13 @@ class WatchingProfile(FollowingProfile):
     finder: Finder
     watches: list[Watch]
     next_look: float  # in a crowd, the followers leave frames out until then
+    idle_until: float
 
     def __init__(self, settings: TrackerSettings) -> None:
         super().__init__(settings)
         self.tuning = DetectedTuning.shared()
         self.finder = self.new_finder()
+        self.idle_until = -math.inf
         self.watches = [Watch(follower) for follower in self.followers]
 
     def check_seconds(self) -> float:
@@ -67,9 +72,13 @@ class WatchingProfile(FollowingProfile):
         if (watch := self._vacancy()) is None:
             raise self.pool_is_full()
         watch.begin(self.picture, box, time, kept=True)
+        self.idle_until = time
         return watch.follower.id
 
     def update(self, frame: Frame, time: float) -> list[Track]:
+        if time < self.idle_until and not self.finder.line.handed_in:
+            self.finder.line.begin_frame(time)
+            return []
         if self.finder.started and time < self.next_look and not self.finder.line.handed_in:
             findings = self.finder.consult(self.picture, frame, time, (), (), searching=False)
             if findings:
@@ -80,7 +89,7 @@ class WatchingProfile(FollowingProfile):
         if findings:
             self.heed(findings, time)
         labels = self.finder.model.labels
-        watches = self.in_use() if self.finish() else ()
+        watches = self.in_use() if self.finish(time) else ()
         tracks = [watch.track(labels, time) for watch in watches if watch.follower.stage >= TRACKING]
         return sorted(tracks, key=attrgetter("id"))
 
@@ -123,12 +132,15 @@ class WatchingProfile(FollowingProfile):
         return region.share_within(width, height) < self.tuning.least_inside or is_ignored
 
     @entry
-    def finish(self) -> bool:
-        """Returns whether there are tracks."""
+    def finish(self, time: float) -> bool:
+        """Returns whether any follower is in use."""
         self.stopwatch.lap(FIND)
         for follower in self.followers:
-            if follower.stage >= TRACKING:
+            if follower.stage != FREE:
                 return True
+        finder = self.finder
+        if not finder.waiting and finder.debt <= 0.0 and time > finder.asked + CALM_SECONDS:
+            self.idle_until = time + IDLE_SECONDS
         return False
 
     def in_use(self) -> list[Watch]:
