@@ -16,7 +16,7 @@ class FindingTuning(Tuning):
 
     # Allowances are thousands of pixels that a detector may look at for each usual frame.
     haar_allowance: float = fitted(0.6, 0.3, 5.0, "of the Haar cascade")
-    yunet_allowance: float = fitted(2.9, 1.0, 12.0, "of YuNet")
+    yunet_allowance: float = fitted(2.5, 1.0, 12.0, "of YuNet")
     yolox_allowance: float = fitted(12.0, 5.0, 30.0, "of YOLOX")
     haar_hits: float = fitted(4.0, 2.0, 10.0, "hits in a close-up that start a track")
     haar_pale: float = fitted(0.3, 0.1, 1.0, "worth of a hit whose colour is not skin's", off=1.0)
