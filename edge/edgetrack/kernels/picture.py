@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from edgetrack.native import Scratch, kernel
 from edgetrack.native.buffers import Bytes
 
-# numpy's C interface puts an array's address right after its object header. `frame.ctypes` takes five times as long.
+# numpy's C interface puts an array's address right after its object header. `frame.ctypes` would build a Python object.
 ADDRESS_AT = object.__basicsize__
 
 

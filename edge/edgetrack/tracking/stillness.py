@@ -1,4 +1,4 @@
-"""Tells from a few pixels that a box shows just what it did, which costs a twentieth of a look."""
+"""Tells from a few pixels that a box shows just what it did, so that it needs no look."""
 
 import numpy as np
 
