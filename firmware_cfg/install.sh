@@ -58,7 +58,7 @@ check_system() {
     command -v "$PYTHON" >/dev/null || fail "there is no $PYTHON; run sudo apt install python3"
     # Not uname: a 32-bit system often runs on a 64-bit kernel.
     [ "$(python_says 'import struct; print(8 * struct.calcsize("P"))')" = 64 ] ||
-        fail "this is a 32-bit system, for which numba and OpenCV are not built; install Raspberry Pi OS (64-bit)"
+        fail "this is a 32-bit system, for which llvmlite and OpenCV are not built; install Raspberry Pi OS (64-bit)"
     python_version=$(python_says 'import sys; print(*sys.version_info[:2], sep=".")')
     case $python_version in
     3.11 | 3.12 | 3.13) ;;

@@ -175,7 +175,7 @@ def test_a_daemon_with_a_box_and_udp_loads_no_heavy_library(udp, start_daemon):
         [sys.executable, "-c", "import sys, numpy; print(*sys.modules)"], text=True
     )
     modules -= set(with_numpy.split())  # numpy 1 loads OpenSSL by itself
-    assert not modules & {"_hashlib", "_ssl", "paho", "http", "onnxruntime", "numba"}
+    assert not modules & {"_hashlib", "_ssl", "paho", "http", "onnxruntime", "llvmlite"}
 
 
 def test_the_daemon_loads_nothing_of_the_desktop(udp, broker, start_daemon):

@@ -28,7 +28,7 @@ RUN = """
 import logging, sys
 logging.basicConfig(level="INFO")
 import answers
-print(answers.answer(21), "numba" in sys.modules, "llvmlite" in sys.modules)
+print(answers.answer(21), "llvmlite" in sys.modules)
 """
 
 
@@ -53,7 +53,7 @@ def run(tmp_path):
 
 def test_code_is_compiled_once_and_again_when_damaged_or_stale(run, tmp_path):
     cold, warm = run(), run()
-    assert cold.stdout == warm.stdout == "42 False False\n"
+    assert cold.stdout == warm.stdout == "42 False\n"
     assert "compiling" in cold.stderr
     assert warm.stderr == ""
 
@@ -73,14 +73,19 @@ def test_an_unusable_cache_folder_costs_only_time(run, tmp_path):
 
 
 def test_without_a_linker_llvmlite_loads_the_code(run, tmp_path):
-    assert run(PATH=str(tmp_path)).stdout == "42 False True\n"
+    assert run(PATH=str(tmp_path)).stdout == "42 True\n"
 
 
 @pytest.mark.parametrize(
     ("expression", "cause"),
-    [("len(np.empty(x))", "scaled does not compile"), ("int(math.sin(x))", "kernels may not call")],
+    [
+        ("len(np.empty(x))", "scaled does not compile"),
+        ("int(math.sin(x))", "kernels may not call"),
+        ("x / 2", "is given for"),
+        ("x ** 3", "has no Pow"),
+    ],
 )
-def test_a_kernel_that_allocates_or_is_inexact_does_not_compile(run, expression, cause):
+def test_a_kernel_that_allocates_is_inexact_or_loses_a_fraction_does_not_compile(run, expression, cause):
     done = run(expression)
     assert "CompileError" in done.stderr
     assert cause in done.stderr

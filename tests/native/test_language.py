@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from edgetrack.kernels.model import Model
@@ -51,3 +52,27 @@ def test_checked_kernels_abort_on_a_bad_index(index, monkeypatch):
     done = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[1], capture_output=True)
     assert done.returncode == -signal.SIGABRT
     assert b"outside a buffer of 4 in element" in done.stderr
+
+
+@pytest.mark.parametrize("probe", [probes.whole_numbers, probes.branches_and_loops])
+@settings(deadline=None, derandomize=True)
+@given(a=st.integers(-40, 40), b=st.integers(-40, 40))
+def test_machine_code_computes_what_python_does(probe, a, b):
+    compiled, interpreted = np.zeros(14), np.zeros(14)
+    probe(a, b, compiled)
+    probe.function(a, b, interpreted)
+    assert compiled.tolist() == interpreted.tolist()
+
+
+@pytest.mark.parametrize(
+    ("lines", "cause"),
+    [
+        ("if x:\n        y = 1\n    return y", "line 6: y is not set"),
+        ("for _ in range(3):\n        x += 0.5\n    return 0", "line 4: x changes its kind in a loop"),
+    ],
+)
+def test_a_variable_that_python_would_treat_otherwise_is_refused(tmp_path, lines, cause):
+    source = f"from edgetrack.native import entry\n@entry\ndef odd(x: int) -> int:\n    {lines}\n"
+    (tmp_path / "odd.py").write_text(source)
+    command = [sys.executable, "-m", "edgetrack.native.compiler", "odd"]
+    assert cause in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stderr

@@ -37,6 +37,33 @@ def vector_operations(first: Shorts, second: Shorts, out: ShortRows, products: I
 
 
 @entry
+def whole_numbers(a: int, b: int, out: Floats) -> None:
+    out[0], out[1], out[2], out[3] = a // 8, a % 8, a // (b or 3), a % (b or 3)
+    out[4], out[5], out[6], out[7] = a / 4, -a >> 1, ~a & b | 5, abs(a - b) ** 2
+    out[8], out[9], out[10] = (a < b) + (a != b), -3 <= a < b, a and b
+    out[11], out[12], out[13] = min(a, b, 2.5), a if a > b else 0.5, int(a / 3) + (not b)
+
+
+@entry
+def branches_and_loops(a: int, b: int, out: Floats) -> None:
+    steps = 0
+    for step in range(a, b, -3):
+        if step % 2:
+            continue
+        if steps > 40:
+            break
+        steps += abs(step)
+    while True:
+        a, b = b, a + 1
+        if a > 3:
+            break
+    for place, weight in ((0, 0.5), (1, 2.0)):
+        out[place] += weight * (a, b, steps)[place + (steps > 9)]
+    out[2:5] = steps
+    out[5:][:3] = out[:3]
+
+
+@entry
 def exact_maths(x: float, out: Floats) -> None:
     out[0], out[1], out[2], out[3] = exact.exp(x), exact.log(abs(x)), exact.sin(x), exact.cos(x)
 

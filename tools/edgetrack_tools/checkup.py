@@ -17,7 +17,7 @@ from edgetrack.settings.publish import parse_broker
 if TYPE_CHECKING:
     from edgetrack.daemon.changes import Layers
 
-_PACKAGES = ("numpy", "numba", "msgspec", "paho-mqtt")
+_PACKAGES = ("numpy", "llvmlite", "msgspec", "paho-mqtt")
 _DEVICE_PATTERNS = ("video*", "media*", "v4l-subdev*", "dma_heap/*")
 _BROKER_PATIENCE = 8.0  # seconds
 
@@ -78,7 +78,7 @@ def _versions() -> Findings:
         f"edgetrack {metadata.version('edgetrack')}, Python {platform.python_version()}, {platform.machine()}"
     )
     if struct.calcsize("P") < 8:
-        yield fault("this is a 32-bit system, for which numba is not built; install the 64-bit one")
+        yield fault("this is a 32-bit system, for which llvmlite is not built; install the 64-bit one")
     import cv2
 
     versions = {name: metadata.version(name) for name in _PACKAGES}

@@ -10,6 +10,7 @@ from edgetrack.native.buffers import Bytes
 
 # numpy's C interface puts an array's address right after its object header. `frame.ctypes` would build a Python object.
 ADDRESS_AT = object.__basicsize__
+_address_in = ctypes.c_size_t.from_address
 
 
 class Picture(Scratch):
@@ -23,14 +24,13 @@ class Picture(Scratch):
 
     def __init__(self) -> None:
         self._layout: object = None
-        self._span = 0
+        self._data_slot = self.fields["data"].slot  # the address; the length follows
 
     def show(self, frame: NDArray[np.uint8]) -> None:
         """Borrow a checked frame. It must outlive every kernel that reads this picture."""
         if (frame.shape, frame.strides) != self._layout:
             self._adopt_layout(frame)
-        address = ctypes.c_size_t.from_address(id(frame) + ADDRESS_AT).value
-        self.borrow("data", address - self.origin, self._span)
+        self._ints[self._data_slot] = _address_in(id(frame) + ADDRESS_AT).value - self.origin
 
     def _adopt_layout(self, frame: NDArray[np.uint8]) -> None:
         self._layout = frame.shape, frame.strides
@@ -39,7 +39,7 @@ class Picture(Scratch):
         self.channel_stride = frame.strides[2] if frame.ndim == 3 and frame.shape[2] > 1 else 0
         extents = [(count - 1) * stride for count, stride in zip(frame.shape, frame.strides, strict=True)]
         self.origin = -sum(extent for extent in extents if extent < 0)
-        self._span = sum(map(abs, extents)) + 1
+        self._ints[self._data_slot + 1] = sum(map(abs, extents)) + 1
 
     @kernel
     def row_start(self, y: int) -> int:

@@ -1,4 +1,4 @@
-"""Turns annotated Python into machine code once, then runs it without numba."""
+"""Turns annotated Python into machine code once, then runs it without the compiler."""
 
 from edgetrack.native.functions import entry, kernel
 from edgetrack.native.struct import Scratch, Struct

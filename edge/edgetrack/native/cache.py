@@ -147,8 +147,8 @@ def _stem(module: str) -> str:
 
 @cache
 def _toolchain() -> str:
-    """Changes when numba does, found without importing it."""
-    spec = find_spec("numba")
+    """Changes when llvmlite does, found without importing it."""
+    spec = find_spec("llvmlite")
     origin = spec.origin if spec else None
     return digest((Path(origin).parent / "_version.py").read_bytes()) if origin else ""
 

@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
+from operator import attrgetter
 from types import MethodType
 from typing import Any, TypeVar, cast
 
@@ -16,6 +17,12 @@ ENTRIES: list["Entry"] = []
 
 _C_SCALARS: dict[type, Any] = {int: ctypes.c_int64, bool: ctypes.c_int64, float: ctypes.c_double}
 _C_BUFFER = (ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
+
+
+class _CStruct:
+    """Several times quicker than `c_void_p`, which first tries every other kind of argument."""
+
+    from_param = attrgetter("_pointer")
 
 
 def kernel(function: FunctionT) -> FunctionT:
@@ -69,7 +76,7 @@ class Entry:
         kinds = [buffer_kind(annotation) for annotation in self.parameters.values()]
         c_types: list[Any] = []
         for annotation, kind in zip(self.parameters.values(), kinds, strict=True):
-            c_types += _C_BUFFER if kind else [_C_SCALARS.get(annotation, ctypes.c_void_p)]
+            c_types += _C_BUFFER if kind else [_C_SCALARS.get(annotation, _CStruct)]
         result = ctypes.c_bool if self.result is bool else _C_SCALARS.get(self.result)
         code = ctypes.CFUNCTYPE(result, *c_types)(self.address)
         if not any(kinds):

@@ -60,7 +60,7 @@ class StructField(Field):
         if not isinstance(value, self.annotation):
             raise TypeError(f"{self.name} must be a {self.annotation.__name__}")
         vars(struct)[self.name] = value
-        struct._ints[self.slot] = value._as_parameter_
+        struct._ints[self.slot] = value._slots.ctypes.data
 
 
 class BufferField(Field):
@@ -77,7 +77,7 @@ class ListField(Field):
     width = SEQUENCE_SLOTS
 
     def __set__(self, struct: "Struct", value: list["Struct"]) -> None:
-        addresses = np.array([item._as_parameter_ for item in value], np.int64)
+        addresses = np.array([item._slots.ctypes.data for item in value], np.int64)
         struct._slots[self.slot : self.slot + self.width] = addresses.ctypes.data, len(value), 1
         vars(struct).update({self.name: value, f"_{self.name}_addresses": addresses})
 
@@ -101,7 +101,7 @@ class Struct:
     _slots: NDArray[np.int64]
     _ints: "memoryview[int]"
     _floats: "memoryview[float]"
-    _as_parameter_: int  # the address, under the name that ctypes looks for
+    _pointer: ctypes.c_void_p
 
     def __init_subclass__(cls) -> None:
         cls.fields = dict(cls.fields)
@@ -119,14 +119,8 @@ class Struct:
         struct._slots[0] = ctypes.addressof(_entry_table(cls))  # type: ignore[arg-type]
         struct._ints = struct._slots.data.cast("B").cast("q")
         struct._floats = struct._slots.data.cast("B").cast("d")
-        struct._as_parameter_ = struct._slots.ctypes.data
+        struct._pointer = ctypes.c_void_p(struct._slots.ctypes.data)
         return struct
-
-    def borrow(self, name: str, address: int, length: int) -> None:
-        """Point a buffer field at memory that the caller keeps alive while kernels use it."""
-        slot = self.fields[name].slot
-        self._ints[slot] = address
-        self._ints[slot + 1] = length
 
     def lasting_memory(self) -> Iterator[NDArray[Any]]:
         """Writable views of every number that outlives a frame, here and in the structs below, once each."""

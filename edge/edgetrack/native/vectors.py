@@ -75,11 +75,6 @@ def maximum(first: Vector, second: Vector | float) -> Vector:
     _compiled_only()
 
 
-def square_root(vector: Vector) -> Vector:
-    """Of float lanes; correctly rounded on every machine."""
-    _compiled_only()
-
-
 def pair_products(first: Vector, second: Vector) -> Vector:
     """Products of int16 lanes, neighbours added: half as many int32 lanes."""
     _compiled_only()

@@ -1,4 +1,4 @@
-"""Runs the compiler in a child process, which keeps numba and its memory out of the process that tracks."""
+"""Runs the compiler in a child process, which keeps LLVM and its memory out of the process that tracks."""
 
 import contextlib
 import json
@@ -98,7 +98,8 @@ class Workshop:
             stdout=subprocess.PIPE,
             stderr=self._stack.enter_context((self._scratch / "log").open("w")),
             bufsize=0,  # `select` cannot see an answer that waits in a buffer
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+            # Without threads, it may fork.
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
             process_group=0,
         )
         self._stack.callback(_stop, compiler)

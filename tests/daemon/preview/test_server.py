@@ -184,4 +184,4 @@ def test_the_daemon_imports_only_what_is_switched_on(tmp_path, udp):
     modules = set(subprocess.run(command, check=True, capture_output=True, text=True).stdout.split())
     optional = {"http", "paho", "ssl", "pythonosc", "edgetrack.daemon.recording", "edgetrack.daemon.preview"}
     assert "edgetrack.daemon.loop" in modules
-    assert not modules & (optional | {"rich", "segno", "matplotlib", "numba", "edgetrack_calib"})
+    assert not modules & (optional | {"rich", "segno", "matplotlib", "llvmlite", "edgetrack_calib"})

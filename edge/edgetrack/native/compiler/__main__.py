@@ -10,18 +10,16 @@ import traceback
 from pathlib import Path
 from typing import NoReturn
 
+from edgetrack.native.compiler.build import build
+
 
 def serve(*, for_board: bool) -> None:
-    """Importing numba takes longer than most modules do, so it is done once, and each gets a fork.
+    """Starting takes longer than most modules do, so it is done once, and each gets a fork.
 
     A request is [module, output]. The answer, whenever it is ready, is the module and its fork's exit status.
     Beside the output lies a report: the sources' digests as JSON, or what went wrong.
     """
-    from edgetrack.native.compiler.build import prepare
-
     signal.signal(signal.SIGTERM, lambda *_: os.killpg(os.getpgrp(), signal.SIGKILL))  # the forks too
-    prepare()
-    gc.freeze()  # so that the forks keep sharing numba's memory
     for line in sys.stdin:
         module, output = json.loads(line)
         if not os.fork():  # a watcher, since a fork that is killed for its memory cannot answer
@@ -31,8 +29,6 @@ def serve(*, for_board: bool) -> None:
 
 
 def _compile_and_exit(module: str, output: Path, for_board: bool) -> NoReturn:
-    from edgetrack.native.compiler.build import build
-
     report, status = output.with_suffix(".txt"), 1
     try:
         report.write_text(json.dumps(build(module, output, for_board=for_board)))
@@ -53,12 +49,8 @@ def main() -> None:
     )
     parser.add_argument("--aarch64", action="store_true", help="emit code for a board, on any machine")
     arguments = parser.parse_args()
-    os.environ["NUMBA_OPT"] = "0"  # the whole module is optimised once, at the end
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # no threads, so forking is safe
-    gc.set_threshold(50_000)  # numba makes many small objects that last, and collecting often wastes time
+    gc.disable()  # a module's code lasts until its process ends
     if arguments.module:
-        from edgetrack.native.compiler.build import build
-
         build(arguments.module, arguments.output, for_board=arguments.aarch64)
     else:
         serve(for_board=arguments.aarch64)

@@ -1,21 +1,15 @@
 """Optimises the compiled functions as one module and emits them for a processor."""
 
 import platform
-import re
 from typing import Any
 
 from llvmlite import binding as llvm
 
 from edgetrack.native.cache import checks_bounds
-from edgetrack.native.compiler.call_code import code_library
 
 AARCH64 = "aarch64-unknown-linux-gnu"
 # The oldest core supported. Later ones run its code, and its in-order schedule does them no harm.
 BOARD_CORE = "cortex-a53"
-
-# All that machine code may take from the C library: nothing that allocates, and only exact maths.
-ALLOWED_IMPORTS = {"memcpy", "memmove", "memset", "sqrt", "clock_gettime", "dprintf", "abort"}
-INEXACT_INTRINSIC = re.compile(r"llvm\.(a?(sin|cos|tan)h?|sincos|atan2|(exp|log)(2|10)?|powi?|fma|fmuladd)\.")
 
 
 def _effort() -> int:
@@ -25,9 +19,9 @@ def _effort() -> int:
 
 def target_machine(for_board: bool) -> Any:
     options = {"opt": _effort(), "reloc": "pic", "codemodel": "small"}
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
     if for_board:
-        llvm.initialize_all_targets()
-        llvm.initialize_all_asmprinters()
         return llvm.Target.from_triple(AARCH64).create_target_machine(cpu=BOARD_CORE, **options)
     host = llvm.Target.from_triple(llvm.get_process_triple())
     if platform.machine() in ("aarch64", "arm64"):
@@ -36,12 +30,9 @@ def target_machine(for_board: bool) -> Any:
     return host.create_target_machine(cpu=llvm.get_host_cpu_name(), features=features, **options)
 
 
-def optimised_module(machine: Any, exported: set[str]) -> Any:
-    # numba would compile the library for its own use on finalising it, so its parts are taken unfinished.
-    library = code_library()
-    module = library._final_module
-    for helper in dict.fromkeys(library._linking_libraries):
-        module.link_in(helper._get_module_for_linking(), preserve=True)
+def optimised(text: str, machine: Any, exported: set[str]) -> Any:
+    module = llvm.parse_assembly(text)
+    module.verify()
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     for value in [*module.functions, *module.global_variables]:
         if not value.is_declaration and value.name not in exported:
@@ -50,11 +41,4 @@ def optimised_module(machine: Any, exported: set[str]) -> Any:
     tuning.loop_vectorization = tuning.loop_unrolling = not checks_bounds()
     passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
-    _refuse_foreign_calls(module)
     return module
-
-
-def _refuse_foreign_calls(module: Any) -> None:
-    for name in (function.name for function in module.functions if function.is_declaration):
-        if INEXACT_INTRINSIC.match(name) or not (name.startswith("llvm.") or name in ALLOWED_IMPORTS):
-            raise TypeError(f"kernels may not call {name}: it allocates, or differs between machines")
