@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from hypothesis.extra.numpy import array_shapes, arrays
+from hypothesis.extra.numpy import arrays
 
 from edgetrack.kernels import exact
 from edgetrack.kernels.integral import box_sum
@@ -45,7 +45,7 @@ def test_neighbouring_seeds_give_unrelated_numbers():
 
 
 @seeded
-@given(arrays(np.uint8, array_shapes(min_dims=2, max_dims=2, max_side=20)), st.data())
+@given(arrays(np.uint8, st.tuples(st.integers(1, 20), st.sampled_from([8, 16, 24]))), st.data())
 def test_box_sums_match_numpy_also_between_pixels_and_over_the_edge(values, data):
     rows, columns = values.shape
     sums = zeros((rows + 1, columns + 1), np.int32)

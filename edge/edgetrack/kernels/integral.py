@@ -3,19 +3,37 @@
 An integral has one more row and column than its picture, and both first ones stay zero.
 """
 
+import numpy as np
+
 from edgetrack.kernels.exact import clamp
 from edgetrack.native import kernel
 from edgetrack.native.buffers import ByteRows, IntRows
+from edgetrack.native.vectors import Vector, convert, load, shuffle, splat, store
+
+LANES = 8
+# Shuffles that move lanes on, and let zeros in.
+BY_ONE, BY_TWO, BY_FOUR = (tuple(range(LANES - steps, 2 * LANES - steps)) for steps in (1, 2, 4))
+LAST = (LANES - 1,) * LANES
+
+
+@kernel
+def running_sums(values: Vector) -> Vector:
+    zero = splat(0, np.int16, LANES)
+    values += shuffle(zero, values, BY_ONE)
+    values += shuffle(zero, values, BY_TWO)
+    return values + shuffle(zero, values, BY_FOUR)
 
 
 @kernel
 def integrate(values: ByteRows, columns: int, rows: int, integral: IntRows) -> None:
+    """`columns` is a multiple of LANES."""
     for y in range(rows):
         row, above, below = values[y], integral[y], integral[y + 1]
-        running = 0
-        for x in range(columns):
-            running += row[x]
-            below[x + 1] = above[x + 1] + running
+        running = splat(0, np.int32, LANES)
+        for x in range(0, columns, LANES):
+            sums = convert(running_sums(convert(load(row, x, LANES), np.int16)), np.int32)
+            store(below, x + 1, load(above, x + 1, LANES) + running + sums)
+            running += shuffle(sums, sums, LAST)
 
 
 @kernel

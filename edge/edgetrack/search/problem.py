@@ -1,5 +1,7 @@
 """What a search is asked to maximise in one frame."""
 
+import math
+
 import numpy as np
 
 from edgetrack.kernels.exact import clamp_int, nearest
@@ -26,6 +28,7 @@ class Problem(Struct):
     prior: Floats  # fitness lost for each squared step from the centre
     part: Ints  # dimensions with the same number, from 0 up, describe one part, such as a hand
     temperature: float  # a particle this much fitter than another weighs e times as much
+    enough: float  # a search may stop early at this fitness
     as_published: bool  # a best state is the estimate as it is, without our last climb and parabola
 
     best: Ints  # the fittest state evaluated in this frame
@@ -37,6 +40,7 @@ class Problem(Struct):
         self.model = model
         self.dimensions = dimensions
         self.temperature = temperature
+        self.enough = math.inf
         self.lower = zeros(dimensions, np.int32)
         self.upper = zeros(dimensions, np.int32)
         self.centre = zeros(dimensions, np.float64)

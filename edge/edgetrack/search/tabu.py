@@ -30,6 +30,7 @@ POOR_MOVE = 0.35
 GOOD_MOVE = 0.18
 
 AXES_IN_SMALL_MOVE = 3  # on average
+LEAST_ROUNDS = 2
 MOST_CLIMBS = 6  # sweeps over the axes
 
 
@@ -61,7 +62,9 @@ class Tabu(Search):
         for index in range(particles.count):
             particles.fitness[index] = self.table.visit(problem, particles.states[index])[0]
         self.own_best[:] = particles.fitness
-        for _ in range(self.rounds):
+        for done in range(self.rounds):
+            if done >= LEAST_ROUNDS and problem.best_fitness >= problem.enough:
+                break
             particles.rank(self.order)
             poor_count = self.move_normal(problem, particles, random)
             self.move_poor(problem, particles, random, poor_count)

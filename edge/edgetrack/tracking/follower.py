@@ -1,10 +1,12 @@
 """Follows one box with a particle filter, admits when it is gone, and finds it again.
 
 Each frame the appearance judges how well the best box goes on from the last: the sureness, in log odds. When that
-is doubtful, the target is also sought where a pan of the camera would have put it, and in the tile around. When it
-is low, the target coasts and nothing is learnt. Trust adds up the evidence that the box is on the target. A doubt
+is doubtful, the target is also sought where a pan of the camera would have put it. When it is low, the target coasts,
+nothing is learnt, and the tile around is scanned. Trust adds up the evidence that the box is on the target. A doubt
 costs it, nothing enters the long-term memory without it, and a box that only ever loses it is given up.
 """
+
+import math
 
 from edgetrack.appearance.base import ASPECT, SCALE, BoxAppearance
 from edgetrack.kernels.exact import chance, log_odds_of
@@ -27,7 +29,8 @@ from edgetrack.tracking.target import ACROSS, COASTING, DOWN, LOST, Lifetimes, T
 from edgetrack.tracking.tuning import FollowerTuning
 
 ONE_OBJECT = 0.65  # overlap at which the weaker of two followers gives way
-PATROL_SECONDS = 1.5  # between scans while there is no doubt
+PATROL_SECONDS = 1.5  # between scans while the target is seen
+SLOW_STEP = 0.06  # seconds; a target may move so far in a longer one that every search is run to its end
 HARDLY_MOVED = 0.02  # sizes
 STANDING_RATE = 0.25  # of the evidence's running mean, a usual step
 LEAST_INSIDE = 0.01
@@ -47,6 +50,7 @@ class Follower(Target):
     scout: Scout
     stillness: Stillness
     may_rest: bool  # `stillness` remembers the box of a sure target that had hardly moved
+    enough: float  # fitness at which the next search may stop
     time: float  # of the last frame
     best: Region  # the pose as a box
     last_lesson: float  # when it last weighed the evidence
@@ -89,6 +93,7 @@ class Follower(Target):
         self.usual_inside = max(region.share_within(picture.width, picture.height), LEAST_INSIDE)
         self.evidence = GIVEN
         self.was_alone = self.may_rest = False
+        self.enough = math.inf
         self.scene.stake(self.claim, region, GIVEN)
         self.sight.copy(region)
         self.best.copy(region)
@@ -156,10 +161,13 @@ class Follower(Target):
     @kernel
     def try_expected(self, picture: Picture, seconds: float) -> float:
         """Where the motion model expects it or, failing that, where it would be had only the camera moved."""
-        tuning, pan = self.tuning, self.scene.pan
+        tuning, pan, problem = self.tuning, self.scene.pan, self.filter.problem
         x = self.motion.expected(ACROSS, tuning.momentum * seconds)
         y = self.motion.expected(DOWN, tuning.momentum * seconds)
+        problem.enough = self.enough if seconds < SLOW_STEP else math.inf
         sureness = self.try_at(picture, x, y, seconds)
+        problem.enough = math.inf
+        self.enough = tuning.enough * problem.best_fitness if sureness > tuning.sure else math.inf
         if sureness > tuning.doubtful:
             return sureness
         pan.measure(picture)
@@ -207,8 +215,7 @@ class Follower(Target):
         if is_seen:
             self.accept(seconds)
             self.learn(picture, since)
-        pause = self.appearance.rest_seconds if sureness < max(tuning.doubtful, needed) else PATROL_SECONDS
-        if self.time > self.last_scan + pause:
+        if self.time > self.last_scan + (PATROL_SECONDS if is_seen else self.appearance.rest_seconds):
             self.last_scan = self.time
             if self.trust > 0.0 and is_seen:
                 self.scout.patrol(picture, self.region)

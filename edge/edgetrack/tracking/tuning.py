@@ -8,6 +8,9 @@ class FollowerTuning(Tuning):
     spread: float = fitted(0.502, 0.15, 0.8, "box sizes by which particles diffuse")
     prior: float = fitted(0.0807, 0.0, 0.4, "fitness lost one box size from the prediction", off=0.0)
     momentum: float = fitted(0.975, 0.0, 1.0, "share of the velocity that the prediction trusts", off=0.0)
+    enough: float = fitted(
+        0.85, 0.6, 1.1, "share of a sure frame's fitness that ends the next search", off=99.0
+    )
 
     # Shares of the box that have left the picture.
     whole: float = fitted(
@@ -21,7 +24,7 @@ class FollowerTuning(Tuning):
     leaving_cost: float = fitted(6.15, 0.0, 12.0, "for a whole box beyond the edge", off=0.0)
     evidence_share: float = fitted(0.7, 0.0, 1.0, "of the evidence that is added", off=0.0)
     sure: float = fitted(5.9, 2.0, 9.0, "above this a frame may go without a lesson")
-    doubtful: float = fitted(1.53, -1.0, 4.0, "below this the target is sought elsewhere too")
+    doubtful: float = fitted(1.53, -1.0, 4.0, "below this a pan of the camera is tried too")
     pan_sure: float = fitted(5.79, 1.0, 8.0, "needed where a pan would have put it", off=99.0)
     leap_sure: float = fitted(3.21, 0.0, 8.0, "needed of a box that a scan found", off=99.0)
     leap_share: float = fitted(0.151, 0.0, 1.5, "of its evidence that is added")

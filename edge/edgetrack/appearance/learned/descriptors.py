@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from edgetrack.appearance.learned.channels import CHANNELS
+from edgetrack.appearance.learned.channels import CHANNELS, PAIRS
 from edgetrack.native import kernel
 from edgetrack.native.buffers import Shorts, Singles
 from edgetrack.native.vectors import Vector, convert, load, pair_products, splat, store, total
 
 MOST_CELLS = 80
 LONGEST = MOST_CELLS * CHANNELS
-PAIRS = CHANNELS // 2
 NOISE_ENERGY = 1e4  # added to a squared length, so that an empty descriptor resembles nothing
 
 

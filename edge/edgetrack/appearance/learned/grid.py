@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from edgetrack.appearance.base import stretch
-from edgetrack.appearance.learned.channels import CELL, CHANNELS, Channels
+from edgetrack.appearance.learned.channels import CELL, CHANNELS, PAIRS, Channels
 from edgetrack.appearance.learned.colour_odds import CERTAIN
-from edgetrack.appearance.learned.descriptors import MOST_CELLS, PAIRS
+from edgetrack.appearance.learned.descriptors import MOST_CELLS
 from edgetrack.appearance.learned.tuning import LearnedTuning
 from edgetrack.kernels.exact import clamp_int, exp, nearest
 from edgetrack.kernels.integral import box_sum, fractional_box
@@ -145,9 +145,10 @@ class Grid(Struct):
         added = splat(0, np.int32, PAIRS)
         for row in range(self.rows):
             cells, first = channels.cells[top + row * CELL], row * self.columns * CHANNELS
-            for at in range(0, self.columns * CHANNELS, CHANNELS):
-                cell = load(cells, left + at * CELL, CHANNELS)
-                added += pair_products(cell, load(weights, first + at, CHANNELS))
+            for pair in range(0, self.columns * CHANNELS, 2 * CHANNELS):  # which halves the loop's own cost
+                for at in range(pair, pair + 2 * CHANNELS, CHANNELS):
+                    cell = load(cells, left + at * CELL, CHANNELS)
+                    added += pair_products(cell, load(weights, first + at, CHANNELS))
         return total(convert(added, np.int64))
 
     @kernel

@@ -32,7 +32,6 @@ if TYPE_CHECKING:
 # Windows, in blocks. A margin lies above and below the grid.
 NEAR_COLUMNS, NEAR_MARGIN = 32, 8
 WIDE_COLUMNS, WIDE_MARGIN = 80, 20
-ROUGH_STEP, WIDE_ROUGH_STEP = 1.15, 0.7  # picture pixels; a window sampled more sparsely is not blended
 
 FIRST_LESSONS, FIRST_RATE = 25, 0.5
 REST_SECONDS = 0.05  # so every other usual frame
@@ -141,13 +140,7 @@ class Learned(BoxAppearance):
         bench, channels, grid = self.bench, self.bench.channels, self.grid
         grid.lay_over(picture, region)
         rows = grid.rows * CELL + 2 * self.reach(Y, is_wide)
-        channels.read(
-            picture,
-            grid.block,
-            WIDE_COLUMNS if is_wide else NEAR_COLUMNS,
-            rows,
-            WIDE_ROUGH_STEP if is_wide else ROUGH_STEP,
-        )
+        channels.read(picture, grid.block, WIDE_COLUMNS if is_wide else NEAR_COLUMNS, rows)
         if is_wide:
             bench.colours.judge(channels, self.recognition.kept.colours, 0.0, 0.0)
         else:
