@@ -47,8 +47,11 @@ def shared(first: Box, second: Box) -> Box:
 
 def overlap(first: Box, second: Box) -> float:
     """Intersection over union, 0..1."""
+    (x1, y1, w1, h1), (x2, y2, w2, h2) = first, second
+    if x1 >= x2 + w2 or x2 >= x1 + w1 or y1 >= y2 + h2 or y2 >= y1 + h1:  # as most of a crowd's pairs are
+        return 0.0
     common = area(shared(first, second))
-    return common and common / (area(first) + area(second) - common)
+    return common and common / (w1 * h1 + w2 * h2 - common)
 
 
 def share_within(box: Box, other: Box) -> float:

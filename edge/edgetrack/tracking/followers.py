@@ -1,33 +1,28 @@
 """A pool of followers for given boxes. Profiles that find boxes by themselves build on it."""
 
 from collections.abc import Sequence
-from typing import ClassVar
-
-import numpy as np
 
 from edgetrack.appearance import BOX_APPEARANCES, make_appearances
 from edgetrack.appearance.base import BOX_DIMENSIONS
 from edgetrack.errors import InputError
 from edgetrack.kernels.region import Region
 from edgetrack.native import entry
-from edgetrack.native.buffers import FloatRows, zeros
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Box, Frame, Point, Track
 from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.profile import Profile
 from edgetrack.tracking.scene import Scene
-from edgetrack.tracking.target import FIGURES, FREE, LOST, TRACKING, Target, track_of
+from edgetrack.tracking.target import FREE, LOST, TRACKING, Target
 
+GIVEN_LABEL = "object"
 FINDING_LOOKS = 1  # tiles a frame, for all lost targets together
 
 
 class FollowingProfile(Profile):
-    LABEL: ClassVar[str] = "object"
     APPEARANCES = tuple(BOX_APPEARANCES)
 
     followers: list[Follower]
     finding_turn: int  # lost targets take turns, so that many cost no more than one
-    reports: FloatRows  # the figures of those that are published
 
     def __init__(self, settings: TrackerSettings) -> None:
         super().__init__(settings)
@@ -39,7 +34,6 @@ class FollowingProfile(Profile):
             follower(self.lifetimes, appearance, search, self.particle_count, self.random, scene, claim)
             for appearance, claim in zip(appearances, scene.claims, strict=True)
         ]
-        self.reports = zeros((self.max_targets, FIGURES), np.float64)
 
     def follower_class(self) -> type[Follower]:
         return Follower
@@ -60,28 +54,23 @@ class FollowingProfile(Profile):
         return InputError(f"all {self.max_targets} targets are in use; remove one, or raise max_targets")
 
     def update(self, frame: Frame, time: float) -> list[Track]:
-        return self.tracks(self.follow(time))
-
-    def tracks(self, reported: int) -> list[Track]:
-        return [track_of(figures, self.LABEL) for figures in sorted(self.reports[:reported].tolist())]
+        self.follow(time)
+        return self.report.tracks((GIVEN_LABEL,))
 
     @entry
-    def follow(self, time: float) -> int:
-        """Return how many `reports` there are."""
+    def follow(self, time: float) -> None:
         lost = 0
         for follower in self.followers:
             lost += follower.stage == LOST
         self.finding_turn = (self.finding_turn + 1) % max(lost, 1)
-        turn = reported = 0
+        turn = 0
+        self.report.clear()
         for follower in self.followers:
             looks = FINDING_LOOKS if follower.stage != LOST or turn == self.finding_turn else 0
             turn += follower.stage == LOST
             if follower.stage != FREE:
                 follower.update(self.picture, time, looks)
-            if follower.stage >= TRACKING:
-                follower.report(self.reports[reported])
-                reported += 1
-        return reported
+                self.report.add(follower, 0, 0.0)
 
     def evaluations(self) -> int:
         return sum(follower.filter.problem.evaluations for follower in self.followers)

@@ -16,6 +16,7 @@ from edgetrack.search import make_search
 from edgetrack.search.base import Search
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Box, Frame, Point, Track
+from edgetrack.tracking.report import Report
 from edgetrack.tracking.target import FREE, Lifetimes, Target
 
 
@@ -35,6 +36,7 @@ class Profile(Struct):
     stopwatch: Stopwatch
     random: Random
     lifetimes: Lifetimes
+    report: Report
 
     def __init__(self, settings: TrackerSettings) -> None:
         self.settings = settings
@@ -47,6 +49,7 @@ class Profile(Struct):
         self.lifetimes = Lifetimes(
             settings.confirm_seconds, settings.coast_seconds, settings.forget_seconds, self.picture
         )
+        self.report = Report(self.max_targets)
         self.finder_in_use: Finder | None = None
 
     @classmethod

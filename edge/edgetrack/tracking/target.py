@@ -1,19 +1,13 @@
 """The life of a track: free, tentative, tracking, coasting, lost, and free again."""
 
-from collections.abc import Mapping, Sequence
-
 from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, kernel
-from edgetrack.native.buffers import Floats
 from edgetrack.search.motion import Motion
-from edgetrack.track import Point, State, Track
 from edgetrack.tracking.pace import Pace
 
 FREE, TENTATIVE, TRACKING, COASTING, LOST = range(5)
-STATE_NAMES: dict[int, State] = {TRACKING: "tracking", COASTING: "coasting", LOST: "lost"}
 ACROSS, DOWN = range(2)  # the motion model's axes
-FIGURES = 10  # of a track
 
 VELOCITY_RESPONSE = 0.1  # seconds
 VELOCITY_PERSISTENCE = 0.5  # seconds
@@ -116,35 +110,3 @@ class Target(Struct):
 
     def is_published(self) -> bool:
         return self.stage >= TRACKING
-
-    @kernel
-    def figures(self) -> tuple[float, ...]:
-        """For `track_of`. Machine code gathers them many times faster than Python can."""
-        (x, y, width, height), scale, velocity = self.region.box(), self.scale, self.motion.velocity
-        return (
-            float(self.id),
-            float(self.stage),
-            x * scale,
-            y * scale,
-            width * scale,
-            height * scale,
-            float(velocity[ACROSS]) * scale,
-            float(velocity[DOWN]) * scale,
-            self.confidence,
-            1.0 if self.pace.moving and self.stage != LOST else 0.0,
-        )
-
-    @kernel
-    def report(self, row: Floats) -> None:
-        figures = self.figures()
-        for place in range(FIGURES):
-            row[place] = figures[place]
-
-    def track(self, label: str, joints: Mapping[str, Point] | None = None) -> Track:
-        return track_of(self.figures(), label, joints)
-
-
-def track_of(figures: Sequence[float], label: str, joints: Mapping[str, Point] | None = None) -> Track:
-    number, stage, x, y, width, height, across, down, confidence, moving = figures
-    state, box = STATE_NAMES[int(stage)], (x, y, width, height)
-    return Track(int(number), label, state, box, (across, down), confidence, joints or {}, bool(moving))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
+from msgspec.structs import replace
 
 from edgetrack.calibration.lens import Lens
 from edgetrack.errors import InputError, SettingsError
@@ -96,11 +97,10 @@ class BodyProfile(Profile):
     def update(self, frame: Frame, time: float) -> list[Track]:
         size = self.picture.width, self.picture.height
         self.advance(time, self.lens.focal_length(size) if self.lens else DEFAULT_FOCAL_LENGTH * max(size))
-        if not self.target.is_published():
-            return []
         x, y = self.target.region.x, self.target.region.y
         places = [(x + across, y + down) for across, down in self.joints.tolist()]
-        return [self.target.track(self.NAME, dict(zip(anatomy.JOINT_NAMES, places, strict=True)))]
+        joints = dict(zip(anatomy.JOINT_NAMES, places, strict=True))
+        return [replace(track, joints=joints) for track in self.report.tracks((self.NAME,))]
 
     def evaluations(self) -> int:
         return sum(figure.evaluations() for figure in self.body.figures)
@@ -133,7 +133,7 @@ class BodyProfile(Profile):
             target.stage = FREE
         seen = TENTATIVE <= target.stage <= TRACKING and self.follow(seconds)
         if seen or (candidate < CANDIDATES and self.start(self.blobs.found[candidate])):
-            self.report()
+            self.take_pose()
         elif target.stage != FREE:
             target.mark_missed(time)
             target.confidence = 0.0
@@ -141,6 +141,8 @@ class BodyProfile(Profile):
                 target.coast(seconds)
             else:
                 self.halt()
+        self.report.clear()
+        self.report.add(target, 0, 0.0)
         self.stopwatch.lap(SEARCH)
 
     @kernel
@@ -220,7 +222,7 @@ class BodyProfile(Profile):
         self.target.motion.place(DOWN, self.target.region.y)
 
     @kernel
-    def report(self) -> None:
+    def take_pose(self) -> None:
         """Take the pose just fitted as the target's. Its box is the figure's, and its velocity that of the pelvis."""
         body, target, model = self.body, self.target, self.body.model
         left, top, right, bottom = bounds(model.drawing.whole)

@@ -1,7 +1,6 @@
 """What the profiles `motion` and `colour` share: a crowd that is followed through a mask."""
 
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import ClassVar
 
 from edgetrack.kernels.ignore import IgnoreMask
@@ -15,10 +14,11 @@ from edgetrack.profiles.crowd.member import SAME_PLACE
 from edgetrack.profiles.crowd.pool import DIMENSIONS, Crowd
 from edgetrack.settings.tracker import TrackerSettings
 from edgetrack.track import Box, Frame, Point, Track
-from edgetrack.tracking.followers import FollowingProfile
-from edgetrack.tracking.target import COASTING, FREE, LOST, TRACKING, Target, track_of
+from edgetrack.tracking.followers import GIVEN_LABEL, FollowingProfile
+from edgetrack.tracking.target import COASTING, FREE, LOST, TRACKING, Target
 
 ROUNDS = 4  # of search; there are only two dimensions
+FOUND = 1  # its label's place in the report
 GIVEN_MARGIN = 1.3  # a given box hides this many times its width and height from the crowd
 
 
@@ -45,7 +45,7 @@ class MaskedProfile(FollowingProfile):
         self.crowd = Crowd(
             self.foreground, self.max_targets, self.lifetimes, search, self.particle_count, self.random
         )
-        self.found_label = self.LABEL
+        self.found_label = GIVEN_LABEL
 
     def targets(self) -> Sequence[Target]:
         return [*self.followers, *self.crowd.members]
@@ -65,22 +65,19 @@ class MaskedProfile(FollowingProfile):
         return super().add(box, time)
 
     def update(self, frame: Frame, time: float) -> list[Track]:
-        given = self.tracks(self.step(time))
-        found = [
-            track_of(row, self.found_label) for row in self.crowd.reports[: self.crowd.reported].tolist()
-        ]
-        return sorted(given + found, key=attrgetter("id"))
+        self.step(time)
+        return self.report.tracks((GIVEN_LABEL, self.found_label))
 
     @entry
-    def step(self, time: float) -> int:
-        """Return how many given boxes are reported."""
-        reported = self.follow(time)
+    def step(self, time: float) -> None:
+        self.follow(time)
         self.stopwatch.start()
         self.find_foreground(time)
         self.stopwatch.lap(FIND)
         self.crowd.update(time, self.room())
         self.stopwatch.lap(SEARCH)
-        return reported
+        for member in self.crowd.members:
+            self.report.add(member, FOUND, 0.0)
 
     @entry
     def find_foreground(self, time: float) -> None:

@@ -1,11 +1,8 @@
 """The pool of members, and the stages of a frame."""
 
-import numpy as np
-
 from edgetrack.kernels.exact import log, share
 from edgetrack.kernels.random import Random
 from edgetrack.native import Struct, entry, kernel
-from edgetrack.native.buffers import FloatRows, zeros
 from edgetrack.profiles.crowd.coverage import BOX_COLUMNS, BOX_ROWS, Coverage
 from edgetrack.profiles.crowd.doubles import drop_if_piece
 from edgetrack.profiles.crowd.fitting import Fitter
@@ -18,7 +15,7 @@ from edgetrack.search.base import Search
 from edgetrack.search.filter import ParticleFilter
 from edgetrack.search.problem import Problem
 from edgetrack.track import Point
-from edgetrack.tracking.target import COASTING, FIGURES, FREE, LOST, TENTATIVE, TRACKING, Lifetimes
+from edgetrack.tracking.target import COASTING, FREE, LOST, TENTATIVE, TRACKING, Lifetimes
 
 DIMENSIONS = 2
 CLUTTER_SECONDS = 1.0
@@ -48,8 +45,6 @@ class Crowd(Struct):
     clutter: float  # newcomers that have lately come to nothing
     tuning: CrowdTuning
     time: float  # of the last frame
-    reports: FloatRows  # the figures of the members that are published
-    reported: int
 
     def __init__(
         self,
@@ -74,7 +69,6 @@ class Crowd(Struct):
         self.fitter = Fitter(foreground, self.members, coverage)
         self.sharer = Sharer(foreground, self.members)
         self.identities = Identities(foreground, self.members, self.sharer)
-        self.reports = zeros((size, FIGURES), np.float64)
 
     @entry
     def update(self, time: float, room: int) -> None:
@@ -105,15 +99,6 @@ class Crowd(Struct):
                 and self.foreground.doubt[member.blob] < IMPOSSIBLE
             ):
                 self.weigh(member, seconds, time)
-        self.report()
-
-    @kernel
-    def report(self) -> None:
-        self.reported = 0
-        for member in self.members:
-            if member.stage >= TRACKING:
-                member.report(self.reports[self.reported])
-                self.reported += 1
 
     @kernel
     def weigh(self, member: Member, seconds: float, time: float) -> None:

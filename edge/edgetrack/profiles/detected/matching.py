@@ -14,64 +14,85 @@ from edgetrack.tracking.target import TENTATIVE
 JUST_LEFT_SECONDS = 0.5
 
 
-def match(
-    watches: Sequence[Watch],
-    findings: Findings,
-    labels: Sequence[str],
-    are_doubles: Callable[[Box, Box], bool],
-    returned: float,
-) -> dict[Watch, Detection]:
-    tuning, time, picture = DetectedTuning.shared(), findings.time, findings.picture
-    boxes = {watch: watch.box_at(time) for watch in watches}
-    pairs: dict[Watch, Detection] = {}
+class Matcher:
+    """Of one answer. Each stage pairs off greedily, where its affinity is above zero."""
 
-    def pair_off(detections: list[Detection], affinity: Callable[[Watch, Detection], float]) -> None:
-        """Greedily, where the affinity is above zero."""
-        offers = [
-            (affinity(watch, found), watch, found)
-            for found in detections
-            if found not in pairs.values()
-            for watch in watches
-            if watch not in pairs and labels[watch.label] == found.label
-        ]
-        for worth, watch, found in sorted(offers, key=lambda offer: -offer[0]):
-            if worth > 0 and watch not in pairs and found not in pairs.values():
-                pairs[watch] = found
+    def __init__(
+        self,
+        watches: Sequence[Watch],
+        findings: Findings,
+        are_doubles: Callable[[Box, Box], bool],
+        returned: float,
+    ) -> None:
+        self.tuning = DetectedTuning.shared()
+        self.findings, self.are_doubles, self.returned = findings, are_doubles, returned
+        self.boxes = {watch: watch.box_at(findings.time) for watch in watches}
+        self.in_view = [watch for watch in watches if watch.is_in_view()]
+        self.near = {
+            (watch, found): common
+            for watch in self.in_view
+            for found in findings.strong
+            if (common := overlap(self.boxes[watch], found.box)) >= self.tuning.least_overlap
+        }
 
-    def in_place(watch: Watch, found: Detection) -> float:
-        common = overlap(boxes[watch], found.box)
-        if common < tuning.least_overlap or not watch.is_in_view():
-            return 0.0
-        return common + tuning.likeness_weight * watch.likeness(picture, found.box)
+    def pairs(self, labels: Sequence[str]) -> dict[Watch, Detection]:
+        pairs: dict[Watch, Detection] = {}
+        strong = self.findings.strong
+        for detections, affinity in (
+            (strong, self.published_in_place),
+            (strong, self.returning),  # until a new track is published, an absent one may claim its target
+            (strong, self.in_place),
+            (strong, self.changed_shape),
+            (self.findings.detections, self.weakly),
+        ):
+            free = [(watch, labels[watch.label]) for watch in self.boxes if watch not in pairs]
+            offers = [
+                (worth, watch, found)
+                for found in detections
+                if found not in pairs.values()
+                for watch, label in free
+                if label == found.label and (worth := affinity(watch, found)) > 0
+            ]
+            for _, watch, found in sorted(offers, key=lambda offer: -offer[0]):
+                if watch not in pairs and found not in pairs.values():
+                    pairs[watch] = found
+        return pairs
 
-    def changed_shape(watch: Watch, found: Detection) -> float:
+    def published_in_place(self, watch: Watch, found: Detection) -> float:
+        return self.in_place(watch, found) if watch.follower.stage != TENTATIVE else 0.0
+
+    def in_place(self, watch: Watch, found: Detection) -> float:
+        """Likeness takes a look, so it is asked only where either has another choice."""
+        common = self.near.get((watch, found), 0.0)
+        if common and sum(other is watch or rival is found for other, rival in self.near) > 1:
+            return common + self.tuning.likeness_weight * watch.likeness(self.findings.picture, found.box)
+        return common
+
+    def changed_shape(self, watch: Watch, found: Detection) -> float:
         """Who crosses the picture's edge grows or shrinks, unlike a follower's box, which may just have left."""
-        box = shared(boxes[watch], (0, 0, picture.width, picture.height))
-        is_crossing = findings.is_at_edge(found.box) and share_within(box, found.box) > tuning.entering
-        is_recent = time - watch.follower.last_seen < JUST_LEFT_SECONDS
-        is_same = (is_crossing and is_recent) or (watch.is_in_view() and are_doubles(box, found.box))
-        return overlap(box, found.box) * is_same
+        findings = self.findings
+        box = shared(self.boxes[watch], (0, 0, findings.picture.width, findings.picture.height))
+        if not (common := overlap(box, found.box)):
+            return 0.0
+        is_crossing = findings.is_at_edge(found.box) and share_within(box, found.box) > self.tuning.entering
+        is_recent = findings.time - watch.follower.last_seen < JUST_LEFT_SECONDS
+        return common * (
+            (is_crossing and is_recent) or (watch in self.in_view and self.are_doubles(box, found.box))
+        )
 
-    def weakly(watch: Watch, found: Detection) -> float:
-        return overlap(boxes[watch], found.box) - tuning.weak_overlap if watch.is_in_view() else 0.0
+    def weakly(self, watch: Watch, found: Detection) -> float:
+        return (
+            overlap(self.boxes[watch], found.box) - self.tuning.weak_overlap if watch in self.in_view else 0.0
+        )
 
-    def returning(watch: Watch, found: Detection) -> float:
+    def returning(self, watch: Watch, found: Detection) -> float:
         if watch.follower.stage == TENTATIVE:
             return 0.0
-        reach = size(found.box) * (1 + tuning.roaming * max(time - watch.sighted, 0.0))
-        nearness = max(0.0, 1 - math.dist(centre(found.box), centre(boxes[watch])) / reach)
-        if watch.is_in_view() and not nearness and not watch.is_missed():
+        tuning, box = self.tuning, self.boxes[watch]
+        reach = size(found.box) * (1 + tuning.roaming * max(self.findings.time - watch.sighted, 0.0))
+        nearness = max(0.0, 1 - math.dist(centre(found.box), centre(box)) / reach)
+        if watch in self.in_view and not nearness and not watch.is_missed():
             return 0.0
-        resized = abs(math.log(found.box[3] / boxes[watch][3]))
-        needed = returned * (1 + tuning.resize_cost * resized) - tuning.nearness_bonus * nearness
-        return watch.likeness(picture, found.box) - needed if needed < 1 else 0.0
-
-    # Until a new track is published, an absent one may still claim its target.
-    pair_off(
-        findings.strong, lambda watch, found: watch.follower.stage != TENTATIVE and in_place(watch, found)
-    )
-    pair_off(findings.strong, returning)
-    pair_off(findings.strong, in_place)
-    pair_off(findings.strong, changed_shape)
-    pair_off(findings.detections, weakly)
-    return pairs
+        resized = abs(math.log(found.box[3] / box[3]))
+        needed = self.returned * (1 + tuning.resize_cost * resized) - tuning.nearness_bonus * nearness
+        return watch.likeness(self.findings.picture, found.box) - needed if needed < 1 else 0.0

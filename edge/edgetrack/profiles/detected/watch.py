@@ -1,10 +1,8 @@
 """What a detector has said of one follower, and where that follower has been, since answers come late."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from msgspec.structs import replace
 
 from edgetrack.detect.answers import Detection
 from edgetrack.detect.boxes import area, around, centre, overlap
@@ -14,7 +12,7 @@ from edgetrack.kernels.region import Region
 from edgetrack.native import Struct, entry, kernel
 from edgetrack.native.buffers import FloatRows, Floats, zeros
 from edgetrack.profiles.detected.tuning import DetectedTuning
-from edgetrack.track import Box, Track
+from edgetrack.track import Box
 from edgetrack.tracking.follower import Follower
 from edgetrack.tracking.target import COASTING, FREE, LOST, TENTATIVE, TRACKING
 
@@ -81,9 +79,14 @@ class Watch(Struct):
             self.place.copy(region)
             self.stirred = time
 
+    def box(self) -> Box:
+        """Where it is, as if upright."""
+        region = self.follower.region
+        return around((region.x, region.y), region.width, region.height)
+
     def box_at(self, time: float) -> Box:
         if not self.was_in_view(time):
-            return self.follower.region.box()
+            return self.box()
         x, y, width, height = self.trail[np.abs(self.times - time).argmin()].tolist()
         return around((x, y), width, height)
 
@@ -151,14 +154,6 @@ class Watch(Struct):
         if not self.is_believed or follower.stage == COASTING or follower.evidence < self.tuning.sure:
             return time - self.checked >= seconds * self.tuning.hurry
         return time - self.checked >= max(seconds, min(self.checked - self.stirred, LONGEST_REST))
-
-    def track(self, labels: Sequence[str], time: float) -> Track:
-        """In a frame that the follower left out, the box goes on at its velocity."""
-        track, ahead = self.follower.track(labels[self.label]), time - self.follower.time
-        if not ahead or track.state == "lost":
-            return track
-        (x, y, width, height), (across, down) = track.box, track.velocity
-        return replace(track, box=(x + across * ahead, y + down * ahead, width, height))
 
     @kernel
     def has_passed(self) -> bool:

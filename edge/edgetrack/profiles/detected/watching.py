@@ -11,7 +11,7 @@ from edgetrack.detect.finder import Finder, Findings
 from edgetrack.kernels.region import Region
 from edgetrack.kernels.stopwatch import FIND
 from edgetrack.native import entry, kernel
-from edgetrack.profiles.detected.matching import match
+from edgetrack.profiles.detected.matching import Matcher
 from edgetrack.profiles.detected.tuning import DetectedTuning
 from edgetrack.profiles.detected.watch import Watch
 from edgetrack.settings.tracker import TrackerSettings
@@ -88,14 +88,12 @@ class WatchingProfile(FollowingProfile):
             findings = self.finder.consult(self.picture, frame, time, known, due)
         if findings:
             self.heed(findings, time)
-        labels = self.finder.model.labels
-        watches = self.in_use() if self.finish(time) else ()
-        tracks = [watch.track(labels, time) for watch in watches if watch.follower.stage >= TRACKING]
-        return sorted(tracks, key=attrgetter("id"))
+        self.finish(time)
+        return self.report.tracks(self.finder.model.labels)
 
     def _boxes(self, time: float) -> tuple[list[Box], list[Box]]:
         """Those that explain change, and those whose check is due."""
-        boxes = {watch: watch.follower.region.box() for watch in self.watches if watch.is_in_view()}
+        boxes = {watch: watch.box() for watch in self.watches if watch.is_in_view()}
         known = [box for watch, box in boxes.items() if watch.follower.stage != COASTING]
         due = (watch for watch in boxes if watch.is_due(time, self.check_seconds()))
         return known, [boxes[watch] for watch in sorted(due, key=attrgetter("checked"))]
@@ -132,23 +130,25 @@ class WatchingProfile(FollowingProfile):
         return region.share_within(width, height) < self.tuning.least_inside or is_ignored
 
     @entry
-    def finish(self, time: float) -> bool:
-        """Returns whether any follower is in use."""
+    def finish(self, time: float) -> None:
+        """In a frame that a follower left out, its box goes on at its velocity."""
         self.stopwatch.lap(FIND)
-        for follower in self.followers:
-            if follower.stage != FREE:
-                return True
+        self.report.clear()
+        is_empty = True
+        for watch in self.watches:
+            follower = watch.follower
+            self.report.add(follower, watch.label, (time - follower.time) * (follower.stage != LOST))
+            is_empty &= follower.stage == FREE
         finder = self.finder
-        if not finder.waiting and finder.debt <= 0.0 and time > finder.asked + CALM_SECONDS:
+        if is_empty and not finder.waiting and finder.debt <= 0.0 and time > finder.asked + CALM_SECONDS:
             self.idle_until = time + IDLE_SECONDS
-        return False
 
     def in_use(self) -> list[Watch]:
         return [watch for watch in self.watches if watch.follower.stage != FREE]
 
     def heed(self, findings: Findings, time: float) -> None:
         watches, model = self.in_use(), self.finder.model
-        pairs = match(watches, findings, model.labels, self.are_doubles, self.returned())
+        pairs = Matcher(watches, findings, self.are_doubles, self.returned()).pairs(model.labels)
         for watch in watches:
             if found := pairs.get(watch):
                 if not watch.follower.kept or watch.follower.stage != TRACKING:
@@ -197,7 +197,7 @@ class WatchingProfile(FollowingProfile):
         return min(spare, key=lambda w: w.follower.stage == LOST and w.follower.last_seen, default=None)
 
     def _drop_doubles(self) -> None:
-        for pair in combinations([watch for watch in self.watches if watch.is_in_view()], 2):
-            first, second = (watch.follower.region.box() for watch in pair)
-            if pair[0].sighted != pair[1].sighted and self.are_doubles(first, second):
+        boxes = {watch: watch.box() for watch in self.watches if watch.is_in_view()}
+        for pair in combinations(boxes, 2):
+            if self.are_doubles(*map(boxes.__getitem__, pair)) and pair[0].sighted != pair[1].sighted:
                 min(pair, key=lambda watch: (watch.follower.kept, watch.sighted)).give_up()

@@ -1,7 +1,6 @@
 """The profile `hands`: one person's face and both hands. It starts from a detected face."""
 
 import logging
-from operator import attrgetter
 from pkgutil import resolve_name
 from typing import ClassVar
 
@@ -13,6 +12,7 @@ from edgetrack.detect.models import Model, face_model
 from edgetrack.errors import SettingsError
 from edgetrack.kernels.ignore import IgnoreMask
 from edgetrack.kernels.region import Region
+from edgetrack.native import entry
 from edgetrack.profiles.hands.system import HandsSystem
 from edgetrack.profiles.hands.tint import Tint
 from edgetrack.settings.tracker import TrackerSettings
@@ -63,7 +63,7 @@ class HandsProfile(Profile):
         self.tint = Tint()
         self.detected = Region()
         sides = ("left_hand", "right_hand") if settings.hands.mirrored else ("right_hand", "left_hand")
-        self._parts = list(zip(self.targets(), ("face", *sides), strict=True))
+        self._labels = "face", *sides
 
     @classmethod
     def model(cls, settings: TrackerSettings) -> Model:
@@ -90,9 +90,15 @@ class HandsProfile(Profile):
                 break
         if face.stage == FREE:
             self._end_hands()
-        tracks = [target.track(label) for target, label in self._parts if target.stage >= TRACKING]
-        tracks.sort(key=attrgetter("id"))
-        return tracks
+        self.gather()
+        return self.report.tracks(self._labels)
+
+    @entry
+    def gather(self) -> None:
+        self.report.clear()
+        self.report.add(self.system.face, 0, 0.0)
+        for side in range(len(self.system.hands)):
+            self.report.add(self.system.hands[side], 1 + side, 0.0)
 
     def remove(self, track_id: int) -> None:
         super().remove(track_id)
