@@ -22,6 +22,7 @@ SYSTEM_CASCADES = "/usr/share/opencv4/haarcascades"  # where Debian's opencv-dat
 WINDOW = 24  # pixels, of the default cascade
 KEEN_STAGES = 14  # of 20; the later ones reject faces in glasses
 GLANCE_STEP, CLOSE_STEP, VERIFY_STEP = 1.3, 1.12, 1.1  # between scales
+PLAIN_HITS = 32  # in close-up need no second opinion: clutter gets up to 26, and most faces about 40
 CLOSE_SIDE = 72  # pixels; a smaller patch is a close-up
 VERIFY_SCALES = 2.02, 3.3  # windows; above 2, OpenCV tries every place instead of every fourth
 LIGHT_SIDE, DIMMEST = 41, 16  # pixels over which the light is taken, and its least level
@@ -69,7 +70,8 @@ class Haar(FaceModel):
     def _verify(self, patch: Frame) -> list[Hit]:
         grey = _evenly_lit(patch)
         counts = [(count, box) for count, box in _finely(self._keen, grey) if count >= self.tuning.haar_hits]
-        seconded = _finely(self._strict, grey) if counts else []
+        is_plain = all(count >= PLAIN_HITS for count, _ in counts)
+        seconded = counts if is_plain else _finely(self._strict, grey)
         agreed = [(min(n, m), box) for n, box in counts for m, other in seconded if same_face(box, other)]
         return self._scored(self._weighed(agreed, patch))
 

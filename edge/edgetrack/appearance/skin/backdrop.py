@@ -173,6 +173,9 @@ class Backdrop(Struct):
         noise = self.noise(skin_luma)
         for row in range(patch.rows):
             changes.held[row][:] = 0
+            if not patch.inside_top <= row < patch.inside_bottom:
+                changes.novelty[row][:] = changes.motion[row][:] = 0
+                continue
             for column in range(0, patch.columns, LANES):
                 luma = abs(self.difference(patch.luma, LUMA, row, column))
                 cb = abs(self.difference(patch.cb, CB, row, column))
@@ -187,7 +190,7 @@ class Backdrop(Struct):
         changes, patch = self.changes, self.changes.patch
         slowly = splat(share(seconds, self.tuning.held_seconds), np.float32, LANES)
         usually = share(seconds, self.tuning.still_seconds)
-        for row in range(patch.rows):
+        for row in range(patch.inside_top, patch.inside_bottom):
             for column in range(0, patch.columns, LANES):
                 rate = where(convert(load(changes.held[row], column, LANES), np.int32) > 0, slowly, usually)
                 self.approach(patch.luma, LUMA, row, column, rate)

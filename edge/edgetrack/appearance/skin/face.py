@@ -29,13 +29,11 @@ SIDE = 64  # cells across and down the window
 FACE_CELLS = 20
 REACH = 19  # cells
 POINTS = LANES  # across and down a template
-SAMPLES = POINTS * POINTS
+SAMPLES, PAIRS = POINTS * POINTS, 2 * POINTS
 UNIT = 8192.0  # the length of a template's integer vector
 NOISE_ENERGY = SAMPLES * 36.0  # keeps a blank wall's noise from correlating
 
 SKIN_WIDTH, SKIN_HEIGHT = 0.8, 1.1  # of the box: a detector's is square, and a face is not
-
-
 BLACK_LEVEL = 64.0  # quarter levels
 
 
@@ -57,7 +55,9 @@ class Glimpse(Scratch):
     length: float  # of `samples` as a vector
     brightness: float  # their mean
     line: Shorts
-    places: Ints
+    places: Ints  # of each point's left cell
+    shares: Shorts  # of that cell and the next, in sixteenths
+    pairs: Shorts  # their levels, in one row
 
     def __init__(self) -> None:
         self.patch = SkinMap(SIDE, SIDE)
@@ -66,6 +66,7 @@ class Glimpse(Scratch):
         self.samples = zeros(SAMPLES, np.int16)
         self.line = zeros(SIDE, np.int16)
         self.places = zeros(POINTS, np.int32)
+        self.shares, self.pairs = zeros(PAIRS, np.int16), zeros(PAIRS, np.int16)
 
     @entry
     def take(self, x: float, y: float, scale: float, aspect: float) -> None:
@@ -74,19 +75,21 @@ class Glimpse(Scratch):
         wider, taller = stretch(scale, aspect)
         box.place(SIDE / 2 + x, SIDE / 2 + y, FACE_CELLS * wider, FACE_CELLS * taller)
         for point in range(POINTS):
-            self.places[point] = sixteenths(box.x, box.width, point)
-        added = 0
+            across = sixteenths(box.x, box.width, point)
+            self.places[point] = across >> 4
+            self.shares[2 * point], self.shares[2 * point + 1] = 16 - (across & 15), across & 15
+        sums = splat(0, np.int32, POINTS)
         for row in range(POINTS):
             down = sixteenths(box.y, box.height, row)
             for at in range(0, SIDE, LANES):
                 upper, lower = load(luma[down >> 4], at, LANES), load(luma[(down >> 4) + 1], at, LANES)
                 store(line, at, upper * 16 + (lower - upper) * (down & 15))
             for point in range(POINTS):
-                across = self.places[point]
-                left, right = line[across >> 4], line[(across >> 4) + 1]
-                level = (left * 16 + (right - left) * (across & 15)) >> 6
-                samples[row * POINTS + point] = level
-                added += level
+                store(self.pairs, 2 * point, load(line, self.places[point], 2))
+            levels = pair_products(load(self.pairs, 0, PAIRS), load(self.shares, 0, PAIRS)) >> 6
+            store(samples, row * POINTS, convert(levels, np.int16))
+            sums += levels
+        added = total(sums)
         self.brightness = added / SAMPLES + BLACK_LEVEL
         for at in range(0, SAMPLES, LANES):
             store(samples, at, load(samples, at, LANES) - added // SAMPLES)

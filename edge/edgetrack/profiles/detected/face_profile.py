@@ -8,6 +8,7 @@ from edgetrack.detect.answers import Detection
 from edgetrack.detect.boxes import around, centre, same_face
 from edgetrack.detect.finder import Findings
 from edgetrack.detect.models import Model, face_model
+from edgetrack.native import entry
 from edgetrack.profiles.detected.watch import Watch
 from edgetrack.profiles.detected.watching import WatchingProfile
 from edgetrack.settings.tracker import TrackerSettings
@@ -28,6 +29,14 @@ class FaceProfile(WatchingProfile):
         super().heed(findings, time)
         is_missed = any(watch.follower.stage != TRACKING or watch.is_missed() for watch in self.in_use())
         self.finder.eagerness = self.tuning.face_eagerness * is_missed
+
+    @entry
+    def is_sought(self, watch: Watch, time: float) -> bool:
+        """A face that has just been lost is often turned away or blurred, so that the detector misses it."""
+        return (
+            watch.best_score >= self.tuning.well_seen
+            and time - watch.sighted < self.tuning.face_search_seconds
+        )
 
     def check_seconds(self) -> float:
         return self.tuning.face_check_seconds

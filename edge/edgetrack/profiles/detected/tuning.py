@@ -8,6 +8,7 @@ class DetectedTuning(Tuning):
     check_seconds: float = fitted(0.25, 0.05, 1.0, "between checks of a track that moves")
     face_check_seconds: float = fitted(0.55, 0.2, 2.0, "the same for a face")
     face_eagerness: float = fitted(1.7, 0.0, 4.0, "allowance added while a face is missed", off=0.0)
+    face_search_seconds: float = fitted(3.0, 0.0, 6.0, "for which a lost face's follower seeks it", off=0.0)
     hurry: float = fitted(0.15, 0.0, 1.0, "share of those seconds, for a track that is new or in doubt")
     still: float = fitted(0.1, 0.02, 0.3, "sizes within which a track has not moved", off=0.0)
 

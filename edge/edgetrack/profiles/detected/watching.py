@@ -100,13 +100,13 @@ class WatchingProfile(FollowingProfile):
 
     @entry
     def carry(self, time: float) -> int:
-        """Returns how many are in view. Only a given box searches for itself when lost, and one at a time."""
+        """Returns how many are in view. Lost ones that search for themselves do so one at a time."""
         count, looks = 0, FINDING_LOOKS
         self.finding_turn = (self.finding_turn + 1) % len(self.watches)
         for turn in range(len(self.watches)):
             watch = self.watches[(self.finding_turn + turn) % len(self.watches)]
             follower = watch.follower
-            if follower.stage == LOST and follower.kept:
+            if follower.stage == LOST and (follower.kept or self.is_sought(watch, time)):
                 watch.follow(self.picture, time, looks)
                 looks = 0
             elif follower.stage == LOST and time - follower.last_seen > self.lifetimes.forget:
@@ -121,6 +121,11 @@ class WatchingProfile(FollowingProfile):
         self.next_look = time + min((count - FEW) * self.tuning.pause_each, self.tuning.longest_pause)
         self.stopwatch.start()
         return count
+
+    @entry
+    def is_sought(self, watch: Watch, time: float) -> bool:
+        """Whether a lost target's follower looks for it. Else only the detector can find it."""
+        return False
 
     @kernel
     def has_left(self, region: Region) -> bool:

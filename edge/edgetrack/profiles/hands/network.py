@@ -119,8 +119,13 @@ class Layer(Scratch):
     @kernel
     def convolve(self, group: int, row: int, column: int, across: int, down: int) -> None:
         cells, step = self.outputs.cells, self.stride * self.inputs.channels
-        first, second = self.bias(group, across, down), self.bias(group, across + cells, down)
-        third, fourth = self.bias(group, across + 2 * cells, down), self.bias(group, across + 3 * cells, down)
+        first = self.bias(group, across, down)
+        onwards = self.bias(group, across + cells, down) - first
+        second, third, fourth = (
+            first + onwards,
+            first + onwards + onwards,
+            first + onwards + onwards + onwards,
+        )
         weights, taken = self.weights[group], 0
         for line in self.inputs.values[row * self.stride : row * self.stride + self.side]:
             for at in range(column * step, column * step + self.side * self.inputs.channels, 2):
