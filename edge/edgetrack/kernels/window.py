@@ -174,11 +174,13 @@ class Window(Scratch):
     def sample_roughly(self, picture: Picture, pixel: Region, columns: int, rows: int) -> None:
         """Around one window pixel and at its turn, taking only the nearest tap."""
         offsets, along, across = self.offsets[:columns], cos(pixel.turn), sin(pixel.turn)
+        onwards = PIXEL_LANES * pixel.width
         for row in range(rows):
+            xs, ys = self.places(pixel, along, across, -columns / 2, row - rows / 2)
             for column in range(0, columns, PIXEL_LANES):
-                xs, ys = self.places(pixel, along, across, column - columns / 2, row - rows / 2)
                 lefts, tops = nearest_taps(xs, picture.width), nearest_taps(ys, picture.height)
                 store(offsets, column, lefts * picture.pixel_stride + tops * picture.row_stride)
+                xs, ys = xs + onwards * along, ys + onwards * across
             gather(picture, picture.origin, offsets, self.pixels[row], PIXEL_BYTES)
 
     @entry
