@@ -55,6 +55,6 @@ def _with_callees(symbol, functions):
     reached, instructions = [symbol], []
     for caller in reached:  # grows as it is walked
         instructions += functions[caller]
-        called = re.findall(r"^bl?\t\S+ <(\w+)>$", "\n".join(functions[caller]), re.MULTILINE)
+        called = re.findall(r"^bl?\t\S+ <([^+>]+)>$", "\n".join(functions[caller]), re.MULTILINE)
         reached += set(called) - set(reached)
     return instructions

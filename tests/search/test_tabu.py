@@ -90,3 +90,12 @@ def test_velocity_is_learnt_in_real_time_whatever_the_steps():
         motion.measure(0, 50 * time, step)
     assert motion.velocity[0] == pytest.approx(50, rel=1e-3)
     assert motion.expected(0, 3600) - motion.position[0] == pytest.approx(25, rel=1e-3)
+
+
+def test_a_search_that_has_found_enough_stops_early_and_still_climbs_to_the_peak():
+    whole, early = (tabu_filter(probes.Bowl([7.3, -11.4]), 2) for _ in range(2))
+    early.problem.enough = -0.2
+    whole.step()
+    early.step()
+    assert early.problem.evaluations < 0.7 * whole.problem.evaluations
+    assert early.problem.estimate == pytest.approx([7.3, -11.4])

@@ -46,3 +46,11 @@ def test_the_search_for_a_small_target_goes_to_what_has_changed(there):
     )
     tracks, _ = play(frames, here)
     assert tracks[-1].state == "tracking" and miss(tracks[-1], (*there, 18, 18)) < 3
+
+
+def test_a_sure_target_is_sought_briefly_unless_the_camera_is_slow():
+    boxes = [(60 + 2 * n, 90, 40, 40) for n in range(40)]
+    frames = [compose(BACKDROP, (PROP, box)) for box in boxes]
+    (tracks, usual), (_, slow) = play(frames, boxes[0]), play(frames, boxes[0], fps=10)
+    assert np.median(np.diff(usual)) < 0.7 * np.median(np.diff(slow))
+    assert max(map(miss, tracks, boxes)) < 1.5

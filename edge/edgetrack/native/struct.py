@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 from edgetrack.native.buffers import buffer_kind
 from edgetrack.native.functions import Entry
 
-SLOT_BYTES = 8
 SEQUENCE_SLOTS = 3  # address, length, row width
 
 

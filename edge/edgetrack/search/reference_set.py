@@ -64,7 +64,7 @@ class ReferenceSetSearch(Search):
         particles.rank(self.order)
         self.choose_members(problem, particles)
         for _ in range(self.rounds):
-            if not self.combine_pairs(problem, random):
+            if problem.best_fitness >= problem.enough or not self.combine_pairs(problem, random):
                 break
         members = self.members
         for member in range(members.count):

@@ -124,3 +124,13 @@ def test_two_lucky_sightings_do_not_keep_clutter_as_a_face():
     tracker, frame = Tracker("face", face={"model": "external"}), picture(person(100))
     history = [tracker.update(frame, n / 15, [(face(100), "face", 0.9)] * (n < 2)) for n in range(60)]
     assert all(track.state == "lost" for tracks in history[15:] for track in tracks)
+
+
+@pytest.mark.parametrize(("score", "ids"), [(0.9, [1]), (0.6, [])])
+def test_a_face_that_was_seen_well_is_found_again_without_the_detector(score, ids):
+    tracker = Tracker("face", face={"model": "external"})
+    for n in range(20):
+        tracker.update(picture(person(100)), n / 15, [(face(100), "face", score)])
+    history = play(tracker, [picture()] * 12 + [picture(person(150))] * 15, start=20)
+    assert history[11][0].state == "lost"
+    assert ids_on(history[-1], face(150)) == ids

@@ -219,3 +219,15 @@ def test_a_tracker_with_its_own_detector_refuses_others(script):
 def test_an_unknown_label_is_refused_with_the_nearest(label, nearest):
     with pytest.raises(EdgetrackError, match=f"did you mean {nearest}.*edgetrack models labels"):
         Tracker("objects", objects={"labels": [label]})
+
+
+def test_a_calm_room_is_looked_at_in_a_third_of_the_frames_and_a_visitor_is_still_seen_at_once(
+    script, monkeypatch
+):
+    engine, looks = new_engine(), []
+    finder = engine.profile.finder
+    consult = finder.consult
+    monkeypatch.setattr(finder, "consult", lambda *given: looks.append(given[2]) or consult(*given))
+    history = play(engine, [room()] * 300 + walk(15), 30)
+    assert sum(7 <= time < 10 for time in looks) == pytest.approx(30, abs=1)
+    assert ids_on(history[-5], walker(10)) == [1]

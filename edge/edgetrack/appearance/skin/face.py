@@ -19,7 +19,7 @@ from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.random import Random
 from edgetrack.kernels.region import Region
 from edgetrack.native import Scratch, Struct, entry, kernel
-from edgetrack.native.buffers import Floats, IntRows, Ints, Shorts, Singles, zeros
+from edgetrack.native.buffers import Floats, IntRows, Ints, ShortRows, Shorts, Singles, zeros
 from edgetrack.native.vectors import convert, load, pair_products, splat, store, total
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ class Glimpse(Scratch):
     line: Shorts
     places: Ints  # of each point's left cell
     shares: Shorts  # of that cell and the next, in sixteenths
-    pairs: Shorts  # their levels, in one row
+    pairs: ShortRows  # their levels
 
     def __init__(self) -> None:
         self.patch = SkinMap(SIDE, SIDE)
@@ -66,7 +66,7 @@ class Glimpse(Scratch):
         self.samples = zeros(SAMPLES, np.int16)
         self.line = zeros(SIDE, np.int16)
         self.places = zeros(POINTS, np.int32)
-        self.shares, self.pairs = zeros(PAIRS, np.int16), zeros(PAIRS, np.int16)
+        self.shares, self.pairs = zeros(PAIRS, np.int16), zeros((POINTS, PAIRS), np.int16)
 
     @entry
     def take(self, x: float, y: float, scale: float, aspect: float) -> None:
@@ -81,12 +81,13 @@ class Glimpse(Scratch):
         sums = splat(0, np.int32, POINTS)
         for row in range(POINTS):
             down = sixteenths(box.y, box.height, row)
-            for at in range(0, SIDE, LANES):
+            for at in range(self.places[0] & -LANES, self.places[POINTS - 1] + 2, LANES):
                 upper, lower = load(luma[down >> 4], at, LANES), load(luma[(down >> 4) + 1], at, LANES)
                 store(line, at, upper * 16 + (lower - upper) * (down & 15))
             for point in range(POINTS):
-                store(self.pairs, 2 * point, load(line, self.places[point], 2))
-            levels = pair_products(load(self.pairs, 0, PAIRS), load(self.shares, 0, PAIRS)) >> 6
+                store(self.pairs[row], 2 * point, load(line, self.places[point], 2))
+        for row in range(POINTS):  # apart, or each load would wait for the small stores just before it
+            levels = pair_products(load(self.pairs[row], 0, PAIRS), load(self.shares, 0, PAIRS)) >> 6
             store(samples, row * POINTS, convert(levels, np.int16))
             sums += levels
         added = total(sums)

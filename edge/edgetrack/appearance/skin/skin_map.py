@@ -99,5 +99,13 @@ class SkinMap(Scratch):
         """Fill `skin` from a table of colour bins."""
         for row in range(self.rows):
             bins, skin = self.bins[row], self.skin[row]
+            if self.repeats(row):
+                skin[:] = self.skin[row - 1]
+                continue
             for column in range(self.columns):
                 skin[column] = table[bins[column]]
+
+    @kernel
+    def repeats(self, row: int) -> bool:
+        """Whether it and the row above both lie beyond the same edge of the picture."""
+        return row > 0 and (row < self.inside_top or row > self.inside_bottom)

@@ -13,9 +13,8 @@ from edgetrack.kernels.picture import Picture
 from edgetrack.kernels.region import Region
 from edgetrack.native import Scratch, Struct, entry, kernel
 from edgetrack.native.buffers import ShortRows
-from edgetrack.native.vectors import Vector, convert, load, minimum, shuffle, splat, store, total
+from edgetrack.native.vectors import Vector, convert, load, minimum, shuffle, store, total
 from edgetrack.profiles.hands.network import BLOCK, ONE, PLANES, SIDE, Network
-from edgetrack.profiles.hands.tuning import HandsTuning
 
 HEADROOM = 0.3  # of the grid, above the face's centre
 PLACE = BLOCK // 2  # cells across and down a place that is scored
@@ -75,10 +74,8 @@ class HandEvidence(Struct):
     network: Network
     square: Region  # as high as the face, in pixels: detectors agree on a face's height, but not on its width
     face: Region  # in cells
-    tuning: HandsTuning
 
     def __init__(self, colours: SkinColours) -> None:
-        self.tuning = HandsTuning.shared()
         self.colours = colours
         self.backdrop = Backdrop(Changes(SIDE, SIDE), HEADROOM)
         self.network = Network()
@@ -127,25 +124,9 @@ class HandEvidence(Struct):
     @entry
     def score(self) -> None:
         patch, network = self.backdrop.changes.patch, self.network
-        left, right = self.skin_columns()
-        network.across.cover(left, right, nearest(self.face.x))
+        network.across.cover(patch.inside_left, patch.inside_right, nearest(self.face.x))
         network.down.cover(patch.inside_top, patch.inside_bottom, nearest(self.face.y))
         network.run()
-
-    @kernel
-    def skin_columns(self) -> tuple[int, int]:
-        """The first and one past the last that are near some skin, and in the picture. No hand is beyond them."""
-        patch, first = self.backdrop.changes.patch, nearest(self.face.x)
-        last = first
-        for column in range(0, SIDE, LANES):
-            sums = splat(0, np.int16, LANES)
-            for skin in patch.skin[patch.inside_top : patch.inside_bottom]:
-                sums += convert(load(skin, column, LANES), np.int16)
-            for lane in range(LANES):
-                if sums[lane] > self.tuning.least_skin * CERTAIN:
-                    first, last = min(first, column + lane), max(last, column + lane)
-        margin = self.tuning.skin_margin
-        return max(first - margin, patch.inside_left), min(last + 1 + margin, patch.inside_right)
 
     @entry
     def moved_skin(self) -> float:

@@ -19,9 +19,5 @@ class HandsTuning(Tuning):
     apart: float = fitted(0.7, 0.3, 1.5, "faces between them, from which there is no clash")
     brisk_seconds: float = fitted(0.3, 0.0, 0.6, "together for less, hands keep their courses", off=0.0)
     course_gain: float = fitted(4.0, 0.0, 10.0, "of exchanging sides, for each face nearer their courses")
-    least_skin: float = fitted(
-        3.0, 0.0, 6.0, "cells of it in a column, for the scorer to look there", off=-1.0
-    )
-    skin_margin: int = fitted(4, 0, 24, "cells beyond such columns")
     hands_stir: float = fitted(0.2, 0.0, 1.0, "faces of skin that move before hands are sought", off=0.0)
     face_stir: float = fitted(0.3, 0.0, 1.0, "of the face's box that moves before it is sought", off=0.0)
