@@ -70,7 +70,7 @@ class FollowingProfile(Profile):
             turn += follower.stage == LOST
             if follower.stage != FREE:
                 follower.update(self.picture, time, looks)
-                self.report.add(follower, 0, 0.0)
+                self.report.add(follower, 0)
 
     def evaluations(self) -> int:
         return sum(follower.filter.problem.evaluations for follower in self.followers)

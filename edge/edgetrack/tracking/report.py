@@ -29,8 +29,8 @@ class Report(Scratch):
         self.count = 0
 
     @kernel
-    def add(self, target: Target, label: int, ahead: float) -> None:
-        """If it is published. Its box goes on at its velocity for `ahead` seconds."""
+    def add(self, target: Target, label: int) -> None:
+        """If it is published."""
         if target.stage < TRACKING or self.count == len(self.rows):
             return
         (x, y, width, height), scale, velocity = target.region.box(), target.scale, target.motion.velocity
@@ -39,8 +39,8 @@ class Report(Scratch):
             float(target.id),
             float(label),
             float(target.stage),
-            (x + across * ahead) * scale,
-            (y + down * ahead) * scale,
+            x * scale,
+            y * scale,
             width * scale,
             height * scale,
             across * scale,

@@ -129,16 +129,14 @@ def test_a_middling_score_is_published_only_for_what_moves(script):
     assert events(play(Tracker("objects"), walk())) == [("new", 1)]
 
 
-def test_a_crowd_is_followed_in_fewer_frames_and_published_in_all(script):
+def test_each_of_a_crowd_has_one_track_in_every_frame(script):
     def crowd(n):
         return [(20 + 70 * column + n, 20 + 110 * row, 24, 60) for column in range(4) for row in range(2)]
 
-    engine, looked = new_engine(), set()
+    engine = new_engine()
     for n in range(45):
         tracks = engine.update(scene(*((box, RED) for box in crowd(n))), n / 30)
-        looked.add(engine.evaluations)
         assert n < 10 or all(len(ids_on(tracks, box)) == 1 for box in crowd(n))
-    assert len(looked) < 25
 
 
 @pytest.mark.parametrize(

@@ -142,7 +142,7 @@ class BodyProfile(Profile):
             else:
                 self.halt()
         self.report.clear()
-        self.report.add(target, 0, 0.0)
+        self.report.add(target, 0)
         self.stopwatch.lap(SEARCH)
 
     @kernel

@@ -77,7 +77,7 @@ class MaskedProfile(FollowingProfile):
         self.crowd.update(time, self.room())
         self.stopwatch.lap(SEARCH)
         for member in self.crowd.members:
-            self.report.add(member, FOUND, 0.0)
+            self.report.add(member, FOUND)
 
     @entry
     def find_foreground(self, time: float) -> None:

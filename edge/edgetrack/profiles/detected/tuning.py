@@ -12,10 +12,6 @@ class DetectedTuning(Tuning):
     hurry: float = fitted(0.15, 0.0, 1.0, "share of those seconds, for a track that is new or in doubt")
     still: float = fitted(0.1, 0.02, 0.3, "sizes within which a track has not moved", off=0.0)
 
-    # In a crowd, the followers leave frames out.
-    pause_each: float = fitted(0.04, 0.0, 0.1, "seconds between looks, for each target beyond a few", off=0.0)
-    longest_pause: float = fitted(0.09, 0.0, 0.2, "seconds between looks")
-
     # Which detection belongs to which track.
     least_overlap: float = fitted(0.25, 0.1, 0.5, "of a detection with its track")
     weak_overlap: float = fitted(0.4, 0.2, 0.7, "the same for a weak detection", off=1.0)
@@ -36,10 +32,9 @@ class DetectedTuning(Tuning):
     still_margin: float = fitted(0.35, 0.0, 0.6, "of the way to a score of 1, for what never moved", off=0.0)
     travelled: float = fitted(0.2, 0.05, 1.0, "sizes from its start at which a track has moved")
     most_belief: float = fitted(2.0, 1.0, 5.0, "to which it may grow")
-    miss_cost: float = fitted(1.2, 0.2, 3.0, "of each answer that leaves it out")
-    hidden_relief: float = fitted(0.6, 0.0, 1.0, "share of that which is waived behind another", off=0.0)
+    miss_cost: float = fitted(1.8, 0.2, 3.0, "of each answer that leaves it out")
+    hidden_relief: float = fitted(0.4, 0.0, 1.0, "share of that which is waived behind another", off=0.0)
     edge_surcharge: float = fitted(1.0, 0.0, 3.0, "share that is added at the picture's edge", off=0.0)
-    forgiven: float = fitted(2.5, -1.0, 6.0, "evidence at which a single miss ends no track", off=99.0)
     sure: float = fitted(2.0, -1.0, 6.0, "evidence at which a follower is sure", off=99.0)
     adrift: float = fitted(0.5, 0.2, 0.9, "a box that overlaps its detection less goes back to it", off=0.0)
     face_shrinking: float = fitted(0.15, 0.05, 3.0, "share by which a face's box may, a second", off=1e9)

@@ -21,7 +21,6 @@ from edgetrack.tracking.target import COASTING, FREE, LOST, TENTATIVE, TRACKING
 
 CALM_SECONDS = 1.0  # with nothing in view and no question, after which
 IDLE_SECONDS = 0.09  # pass between looks at the picture
-FEW = 2  # targets, which are followed in every frame
 
 
 class WatchingProfile(FollowingProfile):
@@ -30,7 +29,6 @@ class WatchingProfile(FollowingProfile):
     tuning: DetectedTuning
     finder: Finder
     watches: list[Watch]
-    next_look: float  # in a crowd, the followers leave frames out until then
     idle_until: float
 
     def __init__(self, settings: TrackerSettings) -> None:
@@ -79,14 +77,8 @@ class WatchingProfile(FollowingProfile):
         if time < self.idle_until and not self.finder.line.handed_in:
             self.finder.line.begin_frame(time)
             return []
-        if self.finder.started and time < self.next_look and not self.finder.line.handed_in:
-            findings = self.finder.consult(self.picture, frame, time, (), (), searching=False)
-            if findings:
-                self.carry(time)
-        else:
-            known, due = self._boxes(time) if self.carry(time) else ((), ())
-            findings = self.finder.consult(self.picture, frame, time, known, due)
-        if findings:
+        known, due = self._boxes(time) if self.carry(time) else ((), ())
+        if findings := self.finder.consult(self.picture, frame, time, known, due):
             self.heed(findings, time)
         self.finish(time)
         return self.report.tracks(self.finder.model.labels)
@@ -118,7 +110,6 @@ class WatchingProfile(FollowingProfile):
                     self.has_left(follower.region) or watch.has_failed_trial(time)
                 ):
                     watch.give_up()
-        self.next_look = time + min((count - FEW) * self.tuning.pause_each, self.tuning.longest_pause)
         self.stopwatch.start()
         return count
 
@@ -136,14 +127,12 @@ class WatchingProfile(FollowingProfile):
 
     @entry
     def finish(self, time: float) -> None:
-        """In a frame that a follower left out, its box goes on at its velocity."""
         self.stopwatch.lap(FIND)
         self.report.clear()
         is_empty = True
         for watch in self.watches:
-            follower = watch.follower
-            self.report.add(follower, watch.label, (time - follower.time) * (follower.stage != LOST))
-            is_empty &= follower.stage == FREE
+            self.report.add(watch.follower, watch.label)
+            is_empty &= watch.follower.stage == FREE
         finder = self.finder
         if is_empty and not finder.waiting and finder.debt <= 0.0 and time > finder.asked + CALM_SECONDS:
             self.idle_until = time + IDLE_SECONDS
@@ -174,12 +163,11 @@ class WatchingProfile(FollowingProfile):
         tuning, box, time = self.tuning, watch.box_at(findings.time), findings.time
         hidden = max((share_within(box, found.box) for found in findings.strong), default=0.0)
         at_edge = findings.is_at_edge(box)
-        is_first, watch.checked = not watch.is_missed(), time
+        watch.checked = time
         watch.belief -= tuning.miss_cost * (
             1 - tuning.hidden_relief * hidden + tuning.edge_surcharge * at_edge
         )
-        is_forgiven = is_first and not at_edge and watch.follower.evidence > tuning.forgiven
-        has_credit = watch.follower.stage != TENTATIVE and (watch.belief >= 0 or is_forgiven)
+        has_credit = watch.follower.stage != TENTATIVE and watch.belief >= 0
         if not (has_credit or self.outlives_miss(watch)):
             watch.give_up()
 

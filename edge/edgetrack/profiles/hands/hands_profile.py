@@ -96,9 +96,9 @@ class HandsProfile(Profile):
     @entry
     def gather(self) -> None:
         self.report.clear()
-        self.report.add(self.system.face, 0, 0.0)
+        self.report.add(self.system.face, 0)
         for side in range(len(self.system.hands)):
-            self.report.add(self.system.hands[side], 1 + side, 0.0)
+            self.report.add(self.system.hands[side], 1 + side)
 
     def remove(self, track_id: int) -> None:
         super().remove(track_id)
