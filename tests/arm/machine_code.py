@@ -7,6 +7,7 @@ from collections import defaultdict
 # Entries that take most of a frame, and that must work on whole vectors.
 HOT_KERNELS = (
     "kernels.window.Window.sample",
+    "kernels.window.Window.sample_roughly",
     "appearance.learned.channels.Channels.read",
     "appearance.learned.channels.Channels.describe",
     "appearance.learned.model.Learned.fitness",

@@ -134,3 +134,13 @@ def test_a_face_that_was_seen_well_is_found_again_without_the_detector(score, id
     history = play(tracker, [picture()] * 12 + [picture(person(150))] * 15, start=20)
     assert history[11][0].state == "lost"
     assert ids_on(history[-1], face(150)) == ids
+
+
+@pytest.mark.parametrize("ignore", [[], [[(0.7, 0.0), (1.0, 0.0), (1.0, 1.0), (0.7, 1.0)]]])
+def test_a_face_that_leaves_the_picture_or_enters_an_ignored_part_is_lost_once(ignore):
+    tracker, history = Tracker("face", face={"model": "external"}, ignore=ignore), []
+    for n in range(70):
+        x = min(160 + 3 * n, 260 if ignore else 330)
+        seen = [(face(x), "face", 0.9)] if x < 300 else []
+        history.append(tracker.update(picture(person(x)), n / 30, seen if n % 10 == 0 else None))
+    assert events(history, 30) == [("new", 1), ("lost", 1)]

@@ -33,10 +33,10 @@ class FaceProfile(WatchingProfile):
     @entry
     def is_sought(self, watch: Watch, time: float) -> bool:
         """A face that has just been lost is often turned away or blurred, so that the detector misses it."""
-        return (
-            watch.best_score >= self.tuning.well_seen
-            and time - watch.sighted < self.tuning.face_search_seconds
-        )
+        follower, tuning = watch.follower, self.tuning
+        if self.has_left(follower.region) or time - follower.last_seen <= self.lifetimes.coast:
+            return False  # it was given up, and a search would undo that
+        return watch.best_score >= tuning.well_seen and time - watch.sighted < tuning.face_search_seconds
 
     def check_seconds(self) -> float:
         return self.tuning.face_check_seconds

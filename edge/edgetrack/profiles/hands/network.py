@@ -121,11 +121,7 @@ class Layer(Scratch):
         cells, step = self.outputs.cells, self.stride * self.inputs.channels
         first = self.bias(group, across, down)
         onwards = self.bias(group, across + cells, down) - first
-        second, third, fourth = (
-            first + onwards,
-            first + onwards + onwards,
-            first + onwards + onwards + onwards,
-        )
+        second, third, fourth = first + onwards, first + onwards * 2, first + onwards * 3
         weights, taken = self.weights[group], 0
         for line in self.inputs.values[row * self.stride : row * self.stride + self.side]:
             for at in range(column * step, column * step + self.side * self.inputs.channels, 2):
