@@ -47,6 +47,9 @@ class FaceProfile(WatchingProfile):
     def returned(self) -> float:
         return self.tuning.face_returned
 
+    def miss_cost(self) -> float:
+        return self.tuning.face_miss_cost
+
     def steadied(self, watch: Watch, found: Detection, time: float) -> Detection:
         """The box of a face that turns away shrinks to a sliver, while the follower should keep the head."""
         kept = 1 / (1 + self.tuning.face_shrinking * max(time - watch.sighted, 0.0))

@@ -33,6 +33,7 @@ class DetectedTuning(Tuning):
     travelled: float = fitted(0.2, 0.05, 1.0, "sizes from its start at which a track has moved")
     most_belief: float = fitted(2.0, 1.0, 5.0, "to which it may grow")
     miss_cost: float = fitted(1.8, 0.2, 3.0, "of each answer that leaves it out")
+    face_miss_cost: float = fitted(1.2, 0.2, 3.0, "the same for a face, which is missed whenever it turns")
     hidden_relief: float = fitted(0.4, 0.0, 1.0, "share of that which is waived behind another", off=0.0)
     edge_surcharge: float = fitted(1.0, 0.0, 3.0, "share that is added at the picture's edge", off=0.0)
     sure: float = fitted(2.0, -1.0, 6.0, "evidence at which a follower is sure", off=99.0)

@@ -54,6 +54,9 @@ class WatchingProfile(FollowingProfile):
         """The likeness at which a detection is an absent target."""
         return self.tuning.returned
 
+    def miss_cost(self) -> float:
+        return self.tuning.miss_cost
+
     def steadied(self, watch: Watch, found: Detection, time: float) -> Detection:
         """What its follower is told of a detection."""
         return found
@@ -164,7 +167,7 @@ class WatchingProfile(FollowingProfile):
         hidden = max((share_within(box, found.box) for found in findings.strong), default=0.0)
         at_edge = findings.is_at_edge(box)
         watch.checked = time
-        watch.belief -= tuning.miss_cost * (
+        watch.belief -= self.miss_cost() * (
             1 - tuning.hidden_relief * hidden + tuning.edge_surcharge * at_edge
         )
         has_credit = watch.follower.stage != TENTATIVE and watch.belief >= 0
