@@ -1,1 +1,1 @@
-"""Teaches numba our structs, buffers and vectors. Only the compiler's own process imports this."""
+"""Turns the syntax trees of kernels into machine code. Only the compiler's own process imports this."""
